@@ -1,0 +1,1 @@
+"""One module per question: a scene goes in, findings and map layers come out."""

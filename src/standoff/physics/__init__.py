@@ -1,0 +1,1 @@
+"""Models on NumPy arrays, in SI units."""

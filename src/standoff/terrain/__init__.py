@@ -1,0 +1,1 @@
+"""Elevation mosaics, geodesic profiles and horizons."""

@@ -1,0 +1,156 @@
+"""A bounded cache of square blocks of posts, joined across the seams between rasters."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from standoff.physics.arrays import Bools, Floats, Ints
+from standoff.terrain.raster import Raster
+from standoff.terrain.sources import OpenFiles
+from standoff.terrain.voids import MAX_HOLE_POSTS, fill_small_holes
+from standoff.terrain.walk import BLOCK_CELLS
+
+_BLOCK_POSTS = BLOCK_CELLS + 1
+# Tiles that abut may miss each other by rounding.
+_EDGE_TOLERANCE_CELLS = 0.01
+
+
+def blocks_along(posts: int) -> int:
+    """Blocks that cover so many posts and their rim."""
+    return posts // BLOCK_CELLS + 1
+
+
+class BlockCache:
+    """Holds the blocks in use in one array, which the kernels index through `slots`."""
+
+    def __init__(
+        self, rasters: Sequence[Raster], sea_level_m: float | None, fill_voids: bool, size_bytes: int
+    ) -> None:
+        self._rasters = rasters
+        self._sea_level_m = sea_level_m
+        self._fill_voids = fill_voids
+        self._files = OpenFiles()
+        self._bounds_deg = np.array([raster.bounds_deg for raster in rasters]).reshape(-1, 4)
+        self._extents: dict[int, list[float]] = {}
+        counts = [blocks_along(raster.rows) * blocks_along(raster.columns) for raster in rasters]
+        self.first_block = np.cumsum([0, *counts])
+        self.capacity = max(min(size_bytes // (4 * _BLOCK_POSTS**2), sum(counts)), 1)
+        self.pool = np.empty((self.capacity, _BLOCK_POSTS, _BLOCK_POSTS), np.float32)
+        self.slots = np.full(sum(counts), -1, np.int32)
+        self._last_use = np.zeros(self.capacity, np.int64)
+        self._block_in_slot = np.full(self.capacity, -1)
+        self.filled_posts: dict[int, int] = {}
+        self.blocks_read = 0
+
+    def close(self) -> None:
+        self._files.close()
+
+    def load(self, blocks: Ints) -> None:
+        """Make up to `capacity` blocks present, in place of those unused for longest."""
+        now = self._last_use.max() + 1
+        present = self.slots[blocks] >= 0
+        self._last_use[self.slots[blocks[present]]] = now
+        for block, slot in zip(blocks[~present], np.argsort(self._last_use, kind="stable"), strict=False):
+            self.pool[slot] = self._read(int(block))
+            if self._block_in_slot[slot] >= 0:
+                self.slots[self._block_in_slot[slot]] = -1
+            self.slots[block], self._block_in_slot[slot], self._last_use[slot] = slot, block, now
+            self.blocks_read += 1
+
+    def rasters_near(self, lat: Floats, lon: Floats) -> Ints:
+        """Indices of the rasters that may hold some of the points, or a leg between two of them."""
+        south, west, north, east = self._bounds_deg.T
+        spare_deg = 0.1 + 0.02 * (north - south)
+        centre = float(lon.flat[0])
+        offsets = (lon - centre + 180) % 360 - 180
+        middle = centre + (offsets.min() + offsets.max()) / 2
+        apart = np.abs(((west + east) / 2 - middle + 180) % 360 - 180)
+        beside = apart <= (east - west) * 0.52 + np.ptp(offsets) / 2 + 0.1
+        return np.flatnonzero(beside & (south - spare_deg <= lat.max()) & (north + spare_deg >= lat.min()))
+
+    def extent(self, index: int) -> list[float]:
+        """The columns and rows that a raster answers for.
+
+        That is its pixels' area, widened to its rim on a side where a sliver parts it from a neighbour.
+        """
+        if index not in self._extents:
+            raster = self._rasters[index]
+            middle_column, middle_row = (raster.columns + 1) / 2, (raster.rows + 1) / 2
+
+            def sides(beyond: float) -> list[float]:
+                return [1 - beyond, raster.columns + beyond, 1 - beyond, raster.rows + beyond]
+
+            def neighboured(beyond: float) -> Bools:
+                edges = sides(beyond)
+                lat, lon = raster.position(
+                    np.array([*edges[:2], middle_column, middle_column]),
+                    np.array([middle_row, middle_row, *edges[2:]]),
+                )
+                covered = np.zeros(4, bool)
+                for other in self._neighbours(index, lat, lon):
+                    covered |= _inside(other, *other.post_coordinates(lat, lon))
+                return covered
+
+            sliver = neighboured(1.0) & ~neighboured(0.5 + _EDGE_TOLERANCE_CELLS)
+            extent = np.where(sliver, sides(1 - 1e-6), sides(0.5 + _EDGE_TOLERANCE_CELLS))
+            self._extents[index] = extent.tolist()
+        return self._extents[index]
+
+    def _neighbours(self, index: int, lat: Floats, lon: Floats) -> list[Raster]:
+        valid = np.isfinite(lat + lon)
+        near = self.rasters_near(lat[valid], lon[valid]).tolist() if valid.any() else []
+        # A worldwide raster is its own neighbour at the antimeridian.
+        return [self._rasters[other] for other in near if other != index or np.ptp(self._bounds_deg[index, 1::2]) == 360]
+
+    def _read(self, block: int) -> Floats:
+        index = int(np.searchsorted(self.first_block, block, side="right")) - 1
+        raster = self._rasters[index]
+        block_row, block_column = divmod(block - int(self.first_block[index]), blocks_along(raster.columns))
+        top, left = block_row * BLOCK_CELLS, block_column * BLOCK_CELLS
+        spare = MAX_HOLE_POSTS + 1 if self._fill_voids else 0
+        rows, columns = (range(first - spare, first + _BLOCK_POSTS + spare) for first in (top, left))
+        heights_m = raster.read_amsl_m(self._files, rows, columns)
+        self._join_rim(index, heights_m, rows, columns)
+        if self._fill_voids:
+            core = np.s_[spare:-spare, spare:-spare]
+            voids = np.isnan(heights_m[core])
+            heights_m = fill_small_holes(heights_m)[core]
+            self.filled_posts[block] = int((voids & ~np.isnan(heights_m))[:-1, :-1].sum())
+        return heights_m if self._sea_level_m is None else np.maximum(heights_m, self._sea_level_m)
+
+    def _join_rim(self, index: int, heights_m: Floats, rows: range, columns: range) -> None:
+        """Give the rim the neighbours' heights, so that the surface is one across a seam."""
+        raster = self._rasters[index]
+        row, column = np.array(rows)[:, None], np.array(columns)[None, :]
+        to_edge = np.minimum(np.minimum(row, raster.rows + 1 - row), np.minimum(column, raster.columns + 1 - column))
+        i, j = np.nonzero(to_edge == 0)
+        if not len(i):
+            return
+        lat, lon = raster.position(column[0, j].astype(float), row[i, 0].astype(float))
+        for other in reversed(self._neighbours(index, lat, lon)):
+            theirs_m = self._interpolate(other, *other.post_coordinates(lat, lon))
+            heights_m[i, j] = np.where(np.isnan(theirs_m), heights_m[i, j], theirs_m)
+
+    def _interpolate(self, raster: Raster, column: Floats, row: Floats) -> Floats:
+        """A raster's own bilinear heights, read in small windows; NaN outside it."""
+        heights_m = np.full(len(column), np.nan)
+        inside = np.flatnonzero(_inside(raster, column, row))
+        windows = row[inside] // BLOCK_CELLS * blocks_along(raster.columns) + column[inside] // BLOCK_CELLS
+        for window in np.unique(windows):
+            chosen = inside[windows == window]
+            top, left = math.floor(row[chosen].min()), math.floor(column[chosen].min())
+            i, down = np.divmod(row[chosen] - top, 1)
+            j, across = np.divmod(column[chosen] - left, 1)
+            rows, columns = range(top, top + int(i.max()) + 2), range(left, left + int(j.max()) + 2)
+            posts = raster.read_amsl_m(self._files, rows, columns)
+            first_i, first_j = i.astype(int), j.astype(int)
+            upper = posts[first_i, first_j] * (1 - across) + posts[first_i, first_j + 1] * across
+            lower = posts[first_i + 1, first_j] * (1 - across) + posts[first_i + 1, first_j + 1] * across
+            heights_m[chosen] = upper * (1 - down) + lower * down
+        return heights_m
+
+
+def _inside(raster: Raster, column: Floats, row: Floats) -> Bools:
+    edge = 0.5 + _EDGE_TOLERANCE_CELLS
+    return (column >= 1 - edge) & (column <= raster.columns + edge) & (row >= 1 - edge) & (row <= raster.rows + edge)

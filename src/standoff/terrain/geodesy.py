@@ -1,0 +1,56 @@
+"""Distances and bearings on the WGS84 ellipsoid."""
+
+import math
+
+import numpy as np
+import pyproj
+
+from standoff.physics.arrays import Floats, Real
+
+_WGS84 = pyproj.Geod(ellps="WGS84")
+
+
+def _flat(*values: Real) -> tuple[tuple[int, ...], list[Floats]]:
+    """The common shape, and flat arrays with two spare elements.
+
+    pyproj takes an array of one element for a scalar, which NumPy deprecates.
+    """
+    arrays = np.broadcast_arrays(*values)
+    return arrays[0].shape, [np.append(array, [0.0, 0.0]) for array in arrays]
+
+
+def range_and_bearing(lat: Real, lon: Real, to_lat: Real, to_lon: Real) -> tuple[Floats, Floats]:
+    """Geodesic distance in metres, and the bearing at the start in degrees from true north."""
+    shape, flat = _flat(lon, lat, to_lon, to_lat)
+    bearing_deg, _, range_m = _WGS84.inv(*flat)
+    return range_m[:-2].reshape(shape), bearing_deg[:-2].reshape(shape) % 360
+
+
+def destination(lat: Real, lon: Real, bearing_deg: Real, range_m: Real) -> tuple[Floats, Floats]:
+    """Latitude and longitude reached along a geodesic."""
+    shape, flat = _flat(lon, lat, bearing_deg, range_m)
+    to_lon, to_lat, _ = _WGS84.fwd(*flat)
+    return to_lat[:-2].reshape(shape), to_lon[:-2].reshape(shape)
+
+
+def reproject(transformer: pyproj.Transformer, x: Real, y: Real) -> tuple[Floats, Floats]:
+    """Points in another CRS; infinite where it does not reach them."""
+    shape, flat = _flat(x, y)
+    new_x, new_y = transformer.transform(*flat)
+    return new_x[:-2].reshape(shape), new_y[:-2].reshape(shape)
+
+
+def wrap_deg(angle_deg: Real) -> Floats:
+    """An angle brought into −180° to 180°."""
+    return np.asarray((angle_deg + 180.0) % 360.0 - 180.0)
+
+
+def place_name(lat: float, lon: float) -> str:
+    """A position as people write it."""
+    return f"{abs(lat):.4f}° {'N' if lat >= 0 else 'S'}, {abs(lon):.4f}° {'E' if lon >= 0 else 'W'}"
+
+
+def tile_name(lat: float, lon: float) -> str:
+    """Name of the one-degree tile that holds a point, after its south-west corner as in SRTM."""
+    south, west = math.floor(lat), math.floor(float(wrap_deg(lon)))
+    return f"{'N' if south >= 0 else 'S'}{abs(south):02d}{'E' if west >= 0 else 'W'}{abs(west):03d}"

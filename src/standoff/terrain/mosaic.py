@@ -1,0 +1,173 @@
+"""The ground of a study: many rasters as one surface."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from standoff.errors import InputError
+from standoff.physics.arrays import Bools, Floats, Ints, Real
+from standoff.terrain.blocks import BlockCache, blocks_along
+from standoff.terrain.geodesy import destination, place_name, reproject
+from standoff.terrain.profiles import Profiles
+from standoff.terrain.raster import Raster, open_rasters
+from standoff.terrain.sources import open_dataset, referenced_files
+from standoff.terrain.walk import SEA, UNCOVERED, Frames, Legs, Spans, survey, walk
+
+CACHE_BYTES = 256 * 2**20
+# A straight leg this long strays from the geodesic by about 0.1 m.
+_LEG_M = 2_000.0
+_SPANS_PER_BATCH = 1_000_000
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The surface at some points."""
+
+    amsl_m: Floats  # NaN where unknown
+    surface: Ints
+
+    @property
+    def is_sea(self) -> Bools:
+        return np.asarray(self.surface == SEA)
+
+    @property
+    def is_uncovered(self) -> Bools:
+        return np.asarray(self.surface == UNCOVERED)
+
+
+class Terrain:
+    """The bilinear surface through the posts of rasters. The first with heights at a point wins."""
+
+    def __init__(
+        self,
+        rasters: Sequence[Raster],
+        *,
+        outside_is_sea: bool = False,
+        sea_level_m: float | None = None,
+        fill_voids: bool = False,
+        cache_bytes: int = CACHE_BYTES,
+    ) -> None:
+        self.rasters = tuple(rasters)
+        self.outside_is_sea = outside_is_sea
+        self.sea_level_m = sea_level_m
+        self.fill_voids = fill_voids
+        self.cache = BlockCache(self.rasters, sea_level_m, fill_voids, cache_bytes)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.cache.close()
+
+    def thinned(self, cell_m: float) -> "Terrain":
+        """A coarse copy for pictures. It loses crests, so no verdict may rest on it."""
+        return Terrain(
+            [raster.thinned(cell_m) for raster in self.rasters],
+            outside_is_sea=self.outside_is_sea,
+            sea_level_m=self.sea_level_m,
+            fill_voids=self.fill_voids,
+            cache_bytes=CACHE_BYTES // 4,
+        )
+
+    def describe_bounds(self) -> str:
+        """The corners of the area that the rasters span."""
+        south, west, north, east = np.array([raster.bounds_deg for raster in self.rasters]).T
+        return f"{place_name(south.min(), west.min())} to {place_name(north.max(), east.max())}"
+
+    def ground(self, lat: Real, lon: Real) -> Ground:
+        """The surface at points, in their shape."""
+        lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
+        knots, zeros = np.arange(lats.size), np.zeros(lats.size)
+        _, spans = self._follow(lats.ravel(), lons.ravel(), knots, knots, zeros, zeros)
+        return Ground(spans.end_amsl_m.astype(float).reshape(lats.shape), spans.surface.reshape(lats.shape))
+
+    def profiles(self, lat: Real, lon: Real, bearing_deg: Real, length_m: Real) -> Profiles:
+        """The surface along geodesics, all held at once. For many paths use `profile_batches`."""
+        lats, lons, bearings, lengths = (
+            np.array(values, float).ravel() for values in np.broadcast_arrays(lat, lon, bearing_deg, length_m)
+        )
+        # Meridians converge toward the poles, where a geodesic bends more on the grid.
+        reach_deg = np.minimum(np.abs(lats) + lengths / 111_000, 89.0)
+        leg_m = _LEG_M / np.sqrt(np.maximum(np.tan(np.radians(reach_deg)), 1))
+        leg_counts = np.maximum(np.ceil(lengths / leg_m), 1).astype(np.int64)
+        first_leg = np.concatenate([[0], np.cumsum(leg_counts)])
+        path = np.repeat(np.arange(len(lats)), leg_counts + 1)
+        step = np.arange(len(path)) - first_leg[path] - path
+        knot_m = lengths[path] * step / leg_counts[path]
+        knot_lat, knot_lon = destination(lats[path], lons[path], bearings[path], knot_m)
+        starts = np.flatnonzero(step < leg_counts[path])
+        offsets, spans = self._follow(knot_lat, knot_lon, starts, starts + 1, knot_m[starts], knot_m[starts + 1])
+        return Profiles(offsets[first_leg], spans, lengths)
+
+    def profile_batches(
+        self, lat: Real, lon: Real, bearing_deg: Real, length_m: Real
+    ) -> Iterator[tuple[Ints, Profiles]]:
+        """Indices of paths with their profiles, in batches of bounded size that lie close together."""
+        lats, lons, bearings, lengths = (values.ravel() for values in np.broadcast_arrays(lat, lon, bearing_deg, length_m))
+        finest_m = min((raster.cell_m for raster in self.rasters), default=_LEG_M)
+        order = np.lexsort((bearings, lons, lats))
+        batch = np.cumsum(2 * lengths[order] / finest_m + 1) // _SPANS_PER_BATCH
+        for chosen in np.split(order, np.flatnonzero(np.diff(batch)) + 1):
+            yield chosen, self.profiles(lats[chosen], lons[chosen], bearings[chosen], lengths[chosen])
+
+    def _follow(
+        self, lat: Floats, lon: Floats, start_knot: Ints, end_knot: Ints, start_m: Floats, end_m: Floats
+    ) -> tuple[Ints, Spans]:
+        frames, knots_xy = self._frames(lat, lon)
+        legs = Legs(knots_xy, start_knot, end_knot, start_m, end_m)
+        chosen = np.arange(len(start_knot))
+        wanted = np.zeros(len(self.cache.slots), bool)
+        most_spans, some_block = survey(frames, legs, chosen, wanted)
+        offsets = np.concatenate([[0], np.cumsum(most_spans)])
+        start_amsl_m, end_amsl_m, bulge_m = np.empty((3, offsets[-1]), np.float32)
+        spans = Spans(np.empty(offsets[-1]), start_amsl_m, end_amsl_m, bulge_m, np.empty(offsets[-1], np.int8))
+        if wanted.sum() > self.cache.capacity:
+            chosen = np.argsort(some_block, kind="stable")
+        for group, blocks in self._groups_that_fit(frames, legs, chosen, wanted):
+            self.cache.load(blocks)
+            sea_amsl_m = float(self.sea_level_m or 0)
+            walk(frames, self.cache.slots, self.cache.pool, legs, group, offsets, sea_amsl_m, self.outside_is_sea, spans)
+        return offsets, spans
+
+    def _groups_that_fit(self, frames: Frames, legs: Legs, chosen: Ints, wanted: Bools) -> Iterator[tuple[Ints, Ints]]:
+        """Halve the legs until each group's blocks fit in the cache."""
+        if wanted.sum() <= self.cache.capacity:
+            yield chosen, np.flatnonzero(wanted)
+            return
+        if len(chosen) == 1:
+            raise InputError("The terrain's cells are too small to follow. Resample it to 0.5 m or coarser.")
+        for half in np.array_split(chosen, 2):
+            wanted_by_half = np.zeros_like(wanted)
+            survey(frames, legs, half, wanted_by_half)
+            yield from self._groups_that_fit(frames, legs, half, wanted_by_half)
+
+    def _frames(self, lat: Floats, lon: Floats) -> tuple[Frames, Floats]:
+        """The rasters near some knots, and the knots in each of their projections."""
+        near = self.cache.rasters_near(lat, lon) if len(lat) else np.zeros(0, np.int64)
+        rasters = [self.rasters[index] for index in near]
+        projections = {id(raster.projection): raster.projection for raster in rasters}
+        knots_xy = np.empty((len(projections), len(lat), 2))
+        for index, projection in enumerate(projections.values()):
+            knots_xy[index, :, 0], knots_xy[index, :, 1] = reproject(projection.from_wgs84, lon, lat)
+        frames = Frames(
+            projection=np.array([list(projections).index(id(raster.projection)) for raster in rasters], np.int64),
+            map_to_post=np.array([raster.map_to_post for raster in rasters], float).reshape(-1, 6),
+            extent=np.array([self.cache.extent(index) for index in near.tolist()], float).reshape(-1, 4),
+            period=np.array([raster.projection.period for raster in rasters], float),
+            centre_x=np.array([raster.centre_x for raster in rasters], float),
+            first_block=self.cache.first_block[near],
+            blocks_across=np.array([blocks_along(raster.columns) for raster in rasters], np.int64),
+        )
+        return frames, knots_xy
+
+
+def read_rasters(paths: Sequence[Path], crs: str | None = None, height_unit: str | None = None) -> list[Raster]:
+    """The headers of raster files, in order. A VRT's sources are vetted before GDAL follows them."""
+    for path in paths:
+        for source in referenced_files(path):
+            if source.suffix.lower() not in (".zip", ".raw", ".bin"):
+                open_dataset(str(source)).close()
+    return [raster for path in paths for raster in open_rasters(path, crs, height_unit)]

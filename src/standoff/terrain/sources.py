@@ -1,0 +1,105 @@
+"""Opens raster files with GDAL, and never anything but local files."""
+
+import zipfile
+from collections import OrderedDict
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import rasterio
+from rasterio.errors import RasterioError
+from rasterio.io import DatasetReader
+
+from standoff.errors import InputError
+
+_ARCHIVED_SUFFIXES = (".hgt", ".tif", ".tiff", ".asc", ".dt0", ".dt1", ".dt2", ".bil", ".img", ".dem")
+# These drivers read a small local file that names a server, or further files that cannot be vetted.
+_INDIRECT_DRIVERS = frozenset(
+    {"DAAS", "EEDAI", "GTI", "HTTP", "KMLSUPEROVERLAY", "NGW", "OGCAPI", "PLMOSAIC", "PostGISRaster"}
+    | {"STACIT", "STACTA", "WCS", "WMS", "WMTS"}
+)
+_MAX_VRT_DEPTH = 8
+_MAX_OPEN_FILES = 32
+
+
+def gdal_environment() -> Any:
+    """Bounds GDAL's own cache and closes its URL file systems."""
+    return rasterio.Env(GDAL_CACHEMAX=64 * 2**20, CPL_VSIL_CURL_ALLOWED_FILENAME="none")
+
+
+def dataset_names(path: Path) -> list[str]:
+    """GDAL's names for the rasters in a file: itself, or the members of a zip archive."""
+    if path.suffix.lower() != ".zip":
+        return [str(path)]
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [name for name in archive.namelist() if not Path(name).name.startswith(".")]
+    except (OSError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path}: the archive cannot be read ({error}). Download it again.") from error
+    names = [f"/vsizip/{path}/{name}" for name in members if name.lower().endswith(_ARCHIVED_SUFFIXES)]
+    if not names:
+        raise InputError(f"{path}: the archive holds no {', '.join(_ARCHIVED_SUFFIXES)} file. Unpack it.")
+    return names
+
+
+def referenced_files(path: Path, depth: int = 0) -> list[Path]:
+    """The files that a VRT draws on, at any depth. One that is not a local file is refused."""
+    with path.open("rb") as file:
+        if b"<VRTDataset" not in file.read(1024):
+            return []
+    if depth == _MAX_VRT_DEPTH:
+        raise InputError(f"{path}: VRT files nest more than {_MAX_VRT_DEPTH} deep. List the rasters instead.")
+    try:
+        elements = list(ElementTree.parse(path).iter())
+    except ElementTree.ParseError as error:
+        raise InputError(f"{path}: the VRT is not valid XML ({error}). Build it again.") from error
+    found: dict[Path, None] = {}
+    for element in elements:
+        if element.tag.rpartition("}")[2].lower() not in ("sourcefilename", "sourcedataset"):
+            continue
+        name = (element.text or "").strip().removeprefix("/vsizip/")
+        local = name[: name.lower().index(".zip") + 4] if ".zip/" in name.lower() else name
+        relative = {key.lower(): value for key, value in element.items()}.get("relativetovrt") == "1"
+        source = path.parent / local if relative else Path(local)
+        if "://" in name or not source.is_file():
+            raise InputError(
+                f'{path}: its source "{name}" is not a file on this computer. '
+                "Standoff reads nothing from the network: copy the file here and correct the VRT."
+            )
+        if source not in found:
+            found |= dict.fromkeys([source, *referenced_files(source, depth + 1)])
+    return list(found)
+
+
+def open_dataset(name: str) -> Any:
+    """Open a raster for reading."""
+    with gdal_environment() as environment:
+        drivers = [driver for driver in environment.drivers() if driver not in _INDIRECT_DRIVERS]
+        if name.startswith("/vsizip/"):
+            drivers.remove("VRT")
+        try:
+            return DatasetReader(name, driver=drivers)
+        except RasterioError as error:
+            raise InputError(
+                f"{name.removeprefix('/vsizip/')}: not an elevation raster that GDAL can read. "
+                "Use GeoTIFF, .hgt, DTED, an ASCII grid or a VRT, and check that the file is complete."
+            ) from error
+
+
+class OpenFiles:
+    """Keeps the last few datasets open: a mosaic may have more tiles than a process has handles."""
+
+    def __init__(self) -> None:
+        self._datasets: OrderedDict[str, Any] = OrderedDict()
+
+    def get(self, name: str) -> Any:
+        if name not in self._datasets:
+            if len(self._datasets) == _MAX_OPEN_FILES:
+                self._datasets.popitem(last=False)[1].close()
+            self._datasets[name] = open_dataset(name)
+        self._datasets.move_to_end(name)
+        return self._datasets[name]
+
+    def close(self) -> None:
+        while self._datasets:
+            self._datasets.popitem()[1].close()
