@@ -1,1 +1,58 @@
-"""Standoff."""
+"""What a wind farm or a radar will disturb, by how much, and what would fix it.
+
+The names in `__all__` are the public interface. Everything in the subpackages is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from standoff._version import __version__
+from standoff.errors import InputError
+
+if TYPE_CHECKING:
+    from standoff.api import write_results
+    from standoff.checks.run import assess
+    from standoff.formats.example import write_example
+    from standoff.formats.results import Results, load_results
+    from standoff.formats.study_file import load_study
+    from standoff.model.assessment import Assessment
+    from standoff.model.findings import Finding, Verdict
+    from standoff.model.study import Study
+
+# Loaded on first use, so that `standoff --help` does not wait for NumPy and GDAL.
+_HOMES = {
+    "Assessment": "model.assessment",
+    "Finding": "model.findings",
+    "Results": "formats.results",
+    "Study": "model.study",
+    "Verdict": "model.findings",
+    "assess": "checks.run",
+    "load_results": "formats.results",
+    "load_study": "formats.study_file",
+    "write_example": "formats.example",
+    "write_results": "api",
+}
+__all__ = [
+    "Assessment",
+    "Finding",
+    "InputError",
+    "Results",
+    "Study",
+    "Verdict",
+    "__version__",
+    "assess",
+    "load_results",
+    "load_study",
+    "write_example",
+    "write_results",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'standoff' has no attribute {name!r}")
+    return getattr(import_module(f"standoff.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -101,7 +101,11 @@ class BlockCache:
         valid = np.isfinite(lat + lon)
         near = self.rasters_near(lat[valid], lon[valid]).tolist() if valid.any() else []
         # A worldwide raster is its own neighbour at the antimeridian.
-        return [self._rasters[other] for other in near if other != index or np.ptp(self._bounds_deg[index, 1::2]) == 360]
+        return [
+            self._rasters[other]
+            for other in near
+            if other != index or np.ptp(self._bounds_deg[index, 1::2]) == 360
+        ]
 
     def _read(self, block: int) -> Floats:
         index = int(np.searchsorted(self.first_block, block, side="right")) - 1
@@ -123,7 +127,9 @@ class BlockCache:
         """Give the rim the neighbours' heights, so that the surface is one across a seam."""
         raster = self._rasters[index]
         row, column = np.array(rows)[:, None], np.array(columns)[None, :]
-        to_edge = np.minimum(np.minimum(row, raster.rows + 1 - row), np.minimum(column, raster.columns + 1 - column))
+        to_edge = np.minimum(
+            np.minimum(row, raster.rows + 1 - row), np.minimum(column, raster.columns + 1 - column)
+        )
         i, j = np.nonzero(to_edge == 0)
         if not len(i):
             return
@@ -153,4 +159,9 @@ class BlockCache:
 
 def _inside(raster: Raster, column: Floats, row: Floats) -> Bools:
     edge = 0.5 + _EDGE_TOLERANCE_CELLS
-    return (column >= 1 - edge) & (column <= raster.columns + edge) & (row >= 1 - edge) & (row <= raster.rows + edge)
+    return (
+        (column >= 1 - edge)
+        & (column <= raster.columns + edge)
+        & (row >= 1 - edge)
+        & (row <= raster.rows + edge)
+    )

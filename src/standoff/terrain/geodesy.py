@@ -54,3 +54,11 @@ def tile_name(lat: float, lon: float) -> str:
     """Name of the one-degree tile that holds a point, after its south-west corner as in SRTM."""
     south, west = math.floor(lat), math.floor(float(wrap_deg(lon)))
     return f"{'N' if south >= 0 else 'S'}{abs(south):02d}{'E' if west >= 0 else 'W'}{abs(west):03d}"
+
+
+def earth_centred_m(lat: Real, lon: Real) -> Floats:
+    """Points on the ellipsoid as x, y, z in the last axis. A chord is never longer than the geodesic."""
+    phi, lam = np.radians(np.broadcast_arrays(lat, lon))
+    normal_m = _WGS84.a / np.sqrt(1 - _WGS84.es * np.sin(phi) ** 2)
+    axes = [np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), (1 - _WGS84.es) * np.sin(phi)]
+    return np.asarray(np.stack(axes, axis=-1) * normal_m[..., None])

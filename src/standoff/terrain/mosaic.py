@@ -77,6 +77,19 @@ class Terrain:
         south, west, north, east = np.array([raster.bounds_deg for raster in self.rasters]).T
         return f"{place_name(south.min(), west.min())} to {place_name(north.max(), east.max())}"
 
+    def covers(self, lat: Floats, lon: Floats) -> Bools:
+        """Whether a raster reaches each point, with a height or a void. No file is read."""
+        knots, zeros = np.arange(len(lat)), np.zeros(len(lat))
+        frames, knots_xy = self._frames(lat, lon)
+        wanted = np.zeros(len(self.cache.slots), bool)
+        return np.asarray(survey(frames, Legs(knots_xy, knots, knots, zeros, zeros), knots, wanted)[1] >= 0)
+
+    @property
+    def typical_accuracy_m(self) -> float:
+        """The usual height error of elevation models as coarse as the coarsest raster."""
+        cell_m = max((raster.cell_m for raster in self.rasters), default=0.0)
+        return 0.0 if not cell_m else 2.0 if cell_m <= 12 else 10.0 if cell_m <= 150 else 30.0
+
     def ground(self, lat: Real, lon: Real) -> Ground:
         """The surface at points, in their shape."""
         lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
@@ -99,14 +112,18 @@ class Terrain:
         knot_m = lengths[path] * step / leg_counts[path]
         knot_lat, knot_lon = destination(lats[path], lons[path], bearings[path], knot_m)
         starts = np.flatnonzero(step < leg_counts[path])
-        offsets, spans = self._follow(knot_lat, knot_lon, starts, starts + 1, knot_m[starts], knot_m[starts + 1])
+        offsets, spans = self._follow(
+            knot_lat, knot_lon, starts, starts + 1, knot_m[starts], knot_m[starts + 1]
+        )
         return Profiles(offsets[first_leg], spans, lengths)
 
     def profile_batches(
         self, lat: Real, lon: Real, bearing_deg: Real, length_m: Real
     ) -> Iterator[tuple[Ints, Profiles]]:
         """Indices of paths with their profiles, in batches of bounded size that lie close together."""
-        lats, lons, bearings, lengths = (values.ravel() for values in np.broadcast_arrays(lat, lon, bearing_deg, length_m))
+        lats, lons, bearings, lengths = (
+            values.ravel() for values in np.broadcast_arrays(lat, lon, bearing_deg, length_m)
+        )
         finest_m = min((raster.cell_m for raster in self.rasters), default=_LEG_M)
         order = np.lexsort((bearings, lons, lats))
         batch = np.cumsum(2 * lengths[order] / finest_m + 1) // _SPANS_PER_BATCH
@@ -123,16 +140,30 @@ class Terrain:
         most_spans, some_block = survey(frames, legs, chosen, wanted)
         offsets = np.concatenate([[0], np.cumsum(most_spans)])
         start_amsl_m, end_amsl_m, bulge_m = np.empty((3, offsets[-1]), np.float32)
-        spans = Spans(np.empty(offsets[-1]), start_amsl_m, end_amsl_m, bulge_m, np.empty(offsets[-1], np.int8))
+        spans = Spans(
+            np.empty(offsets[-1]), start_amsl_m, end_amsl_m, bulge_m, np.empty(offsets[-1], np.int8)
+        )
         if wanted.sum() > self.cache.capacity:
             chosen = np.argsort(some_block, kind="stable")
         for group, blocks in self._groups_that_fit(frames, legs, chosen, wanted):
             self.cache.load(blocks)
             sea_amsl_m = float(self.sea_level_m or 0)
-            walk(frames, self.cache.slots, self.cache.pool, legs, group, offsets, sea_amsl_m, self.outside_is_sea, spans)
+            walk(
+                frames,
+                self.cache.slots,
+                self.cache.pool,
+                legs,
+                group,
+                offsets,
+                sea_amsl_m,
+                self.outside_is_sea,
+                spans,
+            )
         return offsets, spans
 
-    def _groups_that_fit(self, frames: Frames, legs: Legs, chosen: Ints, wanted: Bools) -> Iterator[tuple[Ints, Ints]]:
+    def _groups_that_fit(
+        self, frames: Frames, legs: Legs, chosen: Ints, wanted: Bools
+    ) -> Iterator[tuple[Ints, Ints]]:
         """Halve the legs until each group's blocks fit in the cache."""
         if wanted.sum() <= self.cache.capacity:
             yield chosen, np.flatnonzero(wanted)
@@ -153,7 +184,9 @@ class Terrain:
         for index, projection in enumerate(projections.values()):
             knots_xy[index, :, 0], knots_xy[index, :, 1] = reproject(projection.from_wgs84, lon, lat)
         frames = Frames(
-            projection=np.array([list(projections).index(id(raster.projection)) for raster in rasters], np.int64),
+            projection=np.array(
+                [list(projections).index(id(raster.projection)) for raster in rasters], np.int64
+            ),
             map_to_post=np.array([raster.map_to_post for raster in rasters], float).reshape(-1, 6),
             extent=np.array([self.cache.extent(index) for index in near.tolist()], float).reshape(-1, 4),
             period=np.array([raster.projection.period for raster in rasters], float),
@@ -164,7 +197,9 @@ class Terrain:
         return frames, knots_xy
 
 
-def read_rasters(paths: Sequence[Path], crs: str | None = None, height_unit: str | None = None) -> list[Raster]:
+def read_rasters(
+    paths: Sequence[Path], crs: str | None = None, height_unit: str | None = None
+) -> list[Raster]:
     """The headers of raster files, in order. A VRT's sources are vetted before GDAL follows them."""
     for path in paths:
         for source in referenced_files(path):

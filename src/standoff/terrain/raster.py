@@ -52,7 +52,9 @@ def _projection(wkt: str) -> Projection:
     x, _ = reproject(from_wgs84, np.array([-90.0, 0.0, 90.0] * 2), np.repeat([0.0, 50.0], 3))
     cylindrical = np.isfinite(x).all() and np.allclose(x[:3], x[3:]) and np.isclose(x[0] + x[2], 2 * x[1])
     period = 360.0 if crs.is_geographic else 2 * abs(x[2] - x[0]) if cylindrical else 0.0
-    return Projection(crs.name, from_wgs84, pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True), period)
+    return Projection(
+        crs.name, from_wgs84, pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True), period
+    )
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,9 @@ class Raster:
     @cached_property
     def cell_m(self) -> float:
         """The longer side of a cell at the centre."""
-        lat, lon = self.position(self.columns / 2 + np.array([0, 1.0, 0]), self.rows / 2 + np.array([0, 0, 1.0]))
+        lat, lon = self.position(
+            self.columns / 2 + np.array([0, 1.0, 0]), self.rows / 2 + np.array([0, 0, 1.0])
+        )
         return float(range_and_bearing(lat[0], lon[0], lat[1:], lon[1:])[0].max())
 
     @cached_property
@@ -135,7 +139,8 @@ class Raster:
         row_from, row_to = max(rows.start, top - 1), min(rows.stop, bottom + 1)
         column_from, column_to = max(columns.start, left - 1), min(columns.stop, right + 1)
         window[
-            row_from - rows.start : row_to - rows.start, column_from - columns.start : column_to - columns.start
+            row_from - rows.start : row_to - rows.start,
+            column_from - columns.start : column_to - columns.start,
         ] = heights[row_from - top + 1 : row_to - top + 1, column_from - left + 1 : column_to - left + 1]
         return window
 
@@ -147,7 +152,9 @@ class Raster:
                 dataset = files.get(self.dataset_name)
                 stored = dataset.read(1, window=window, out_shape=(bottom - top, right - left), masked=True)
         except RasterioError as error:
-            raise InputError(f"{self.path}: part of the file cannot be read. Replace it with a whole copy.") from error
+            raise InputError(
+                f"{self.path}: part of the file cannot be read. Replace it with a whole copy."
+            ) from error
         heights: Floats = stored.data.astype(np.float64).clip(-1e30, 1e30) * self.scale_m + self.offset_m
         void = np.ma.getmaskarray(stored) | np.isin(stored.data, _VOID_CODES)
         heights[void | (heights < _EARTH_HEIGHTS_M[0]) | (heights > _EARTH_HEIGHTS_M[1])] = np.nan
@@ -180,7 +187,9 @@ def open_rasters(path: Path, crs: str | None, height_unit: str | None) -> list[R
 
 def _describe(path: Path, name: str, dataset: Any, crs: str | None, height_unit: str | None) -> Raster:
     if dataset.count == 0 or dataset.transform.is_identity or dataset.transform.is_degenerate:
-        raise InputError(f"{path}: the file has no georeferenced band. Export it as a GeoTIFF with its position.")
+        raise InputError(
+            f"{path}: the file has no georeferenced band. Export it as a GeoTIFF with its position."
+        )
     if dataset.colorinterp[0].name in ("red", "palette"):
         raise InputError(f"{path}: this is a colour picture, not heights. Use the elevation model behind it.")
     if not dataset.crs and crs is None:
@@ -211,7 +220,9 @@ def _describe(path: Path, name: str, dataset: Any, crs: str | None, height_unit:
     return raster
 
 
-def _height_unit_m(path: Path, declared: str | None, crs: pyproj.CRS, height_unit: str | None) -> float | None:
+def _height_unit_m(
+    path: Path, declared: str | None, crs: pyproj.CRS, height_unit: str | None
+) -> float | None:
     """Metres to a stored unit, or None if nothing says and metres are the likely answer."""
     if declared and declared.strip().lower() in _DECLARED_UNITS_M:
         return _DECLARED_UNITS_M[declared.strip().lower()]
@@ -221,6 +232,10 @@ def _height_unit_m(path: Path, declared: str | None, crs: pyproj.CRS, height_uni
     if height_unit is not None:
         return HEIGHT_UNITS_M[height_unit]
     if declared or (crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1):
-        cause = f'gives its heights in "{declared}"' if declared else "has a CRS in feet and no unit for its heights"
+        cause = (
+            f'gives its heights in "{declared}"'
+            if declared
+            else "has a CRS in feet and no unit for its heights"
+        )
         raise InputError(f'{path}: the file {cause}. Set terrain.height_unit to "m", "ft" or "us-ft".')
     return None

@@ -65,7 +65,10 @@ def _crossings(frames: Frames, legs: Legs, leg: int, found: Floats) -> int:
     count = 0
     for raster in range(len(frames.projection)):
         projection = frames.projection[raster]
-        x, y = legs.knots_xy[projection, legs.start_knot[leg], 0], legs.knots_xy[projection, legs.start_knot[leg], 1]
+        x, y = (
+            legs.knots_xy[projection, legs.start_knot[leg], 0],
+            legs.knots_xy[projection, legs.start_knot[leg], 1],
+        )
         dx = legs.knots_xy[projection, legs.end_knot[leg], 0] - x
         dy = legs.knots_xy[projection, legs.end_knot[leg], 1] - y
         if not math.isfinite(dx + dy):
@@ -93,15 +96,22 @@ def _crossings(frames: Frames, legs: Legs, leg: int, found: Floats) -> int:
 
 @kernel
 def survey(frames: Frames, legs: Legs, chosen: Ints, wanted: Bools) -> tuple[Ints, Ints]:
-    """Mark the blocks that the chosen legs need. Gives each leg's most spans, and a block of it."""
+    """Mark the blocks that the chosen legs need. Gives each leg's most spans, and one of its blocks or −1."""
     most_spans = np.ones(len(chosen), np.int64)
-    some_block = np.zeros(len(chosen), np.int64)
+    some_block = np.full(len(chosen), -1, np.int64)
     found = np.empty((2 * len(frames.projection), 7))
     for index in range(len(chosen)):
         for crossing in range(_crossings(frames, legs, chosen[index], found)):
-            column, row, across, down = found[crossing, 0], found[crossing, 1], found[crossing, 2], found[crossing, 3]
+            column, row, across, down = (
+                found[crossing, 0],
+                found[crossing, 1],
+                found[crossing, 2],
+                found[crossing, 3],
+            )
             enter, leave, raster = found[crossing, 4], found[crossing, 5], int(found[crossing, 6])
-            most_spans[index] += abs(int(column + across * leave) - int(column + across * enter)) + (enter > 0)
+            most_spans[index] += abs(int(column + across * leave) - int(column + across * enter)) + (
+                enter > 0
+            )
             most_spans[index] += abs(int(row + down * leave) - int(row + down * enter)) + (leave < 1)
             pieces = int(max(abs(across), abs(down)) * (leave - enter) / 32) + 1
             for piece in range(pieces):
@@ -110,7 +120,9 @@ def survey(frames: Frames, legs: Legs, chosen: Ints, wanted: Bools) -> tuple[Int
                 for corner in range(4):
                     block_column = int(column + across * (near if corner & 1 else far)) // BLOCK_CELLS
                     block_row = int(row + down * (near if corner & 2 else far)) // BLOCK_CELLS
-                    block = frames.first_block[raster] + block_row * frames.blocks_across[raster] + block_column
+                    block = (
+                        frames.first_block[raster] + block_row * frames.blocks_across[raster] + block_column
+                    )
                     wanted[block] = True
                     some_block[index] = block
     return most_spans, some_block
@@ -151,9 +163,16 @@ def _walk_leg(
                 continue
             if probe > found[crossing, 5]:
                 continue
-            column, row, across, down = found[crossing, 0], found[crossing, 1], found[crossing, 2], found[crossing, 3]
+            column, row, across, down = (
+                found[crossing, 0],
+                found[crossing, 1],
+                found[crossing, 2],
+                found[crossing, 3],
+            )
             left, top = int(column + across * probe), int(row + down * probe)
-            there = min(there, found[crossing, 5], _cell_exit(column, across, left), _cell_exit(row, down, top))
+            there = min(
+                there, found[crossing, 5], _cell_exit(column, across, left), _cell_exit(row, down, top)
+            )
             raster = int(found[crossing, 6])
             block = frames.first_block[raster] + top // BLOCK_CELLS * frames.blocks_across[raster]
             slot, i, j = slots[block + left // BLOCK_CELLS], top % BLOCK_CELLS, left % BLOCK_CELLS
@@ -201,5 +220,16 @@ def walk(
             start_m, length_m = legs.start_m[leg], legs.end_m[leg] - legs.start_m[leg]
             first, stop = offsets[leg], offsets[leg + 1]
             _walk_leg(
-                frames, slots, pool, found, crossings, start_m, length_m, sea_amsl_m, outside_is_sea, spans, first, stop
+                frames,
+                slots,
+                pool,
+                found,
+                crossings,
+                start_m,
+                length_m,
+                sea_amsl_m,
+                outside_is_sea,
+                spans,
+                first,
+                stop,
             )

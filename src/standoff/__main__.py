@@ -1,0 +1,3 @@
+from standoff.cli.main import main
+
+main()

@@ -1,0 +1,65 @@
+"""The commands that assess a study."""
+
+import tempfile
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import standoff
+from standoff.cli.console import print_table, progress_bar, warn
+
+StudyFile = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)
+]
+OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+
+
+class FailOn(StrEnum):
+    CONFLICT = "conflict"
+    UNKNOWN = "unknown"
+    CONCERN = "concern"
+
+
+def assess(
+    study: StudyFile,
+    out: OutFolder,
+    fail_on: Annotated[
+        FailOn | None,
+        typer.Option(help="Exit with 1 on this verdict or one listed before it.", show_default=False),
+    ] = None,
+) -> None:
+    """Run every check that applies, and write the report and the results."""
+    assessment = _assess_and_write(study, out)
+    if fail_on and assessment.fails_on(fail_on):
+        raise typer.Exit(1)
+
+
+def demo(out: OutFolder = Path("standoff-demo")) -> None:
+    """Assess the built-in example. Needs no network and no files."""
+    with tempfile.TemporaryDirectory() as folder:
+        _assess_and_write(standoff.write_example(folder), out)
+    print("To start from this example: standoff init my-study")
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")]) -> None:
+    """Write the example as a commented study to edit."""
+    study = standoff.write_example(folder)
+    print(f"Wrote {study}. Edit it, then run:\n  standoff assess {study} --out {folder / 'out'}")
+
+
+def _assess_and_write(study: Path, out: Path) -> "standoff.Assessment":
+    from standoff.report.summary import count_rows, overall_sentences
+
+    with progress_bar() as progress:
+        assessment = standoff.assess(standoff.load_study(study), progress=progress)
+        progress(1, 1, "report")
+        report = standoff.write_results(assessment, out)
+    warn(assessment.warnings)
+    print(assessment.study.name, " ".join(overall_sentences(assessment)), "", sep="\n")
+    print_table(
+        ["victim", "check", "conflict", "concern", "unknown", "clear"], count_rows(assessment), text_columns=2
+    )
+    print(f"\nReport: {report}")
+    return assessment

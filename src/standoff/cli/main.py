@@ -1,0 +1,49 @@
+"""The `standoff` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from standoff import InputError, __version__
+from standoff.cli import assess
+
+app = typer.Typer(
+    help="What a wind farm or a radar will disturb, by how much, and what would fix it.",
+    epilog="Start with: standoff demo. Exit codes: 0 done, 1 --fail-on met, 2 bad input.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (assess.demo, assess.init, assess.assess):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"standoff {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Options that come before the command."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or pipe may lack a letter of a user's name for a radar.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="standoff")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,145 @@
+"""Positions from a table's columns, in degrees or any CRS."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyproj
+
+from standoff.errors import InputError
+from standoff.formats.table import Role, Table
+from standoff.model.findings import Assumption
+from standoff.physics.arrays import Bools, Floats
+from standoff.terrain.geodesy import range_and_bearing, reproject, wrap_deg
+
+POSITION_ROLES = {
+    "lat": Role(("lat", "latitude", "ylat")),
+    "lon": Role(("lon", "longitude", "long", "lng", "xlong")),
+    "easting": Role(("easting", "east", "e")),
+    "northing": Role(("northing", "north", "n")),
+    "x": Role(("x",)),
+    "y": Role(("y",)),
+}
+# National grids are used well beyond their official area.
+_AREA_SPARE_DEG = 1.0
+
+
+@dataclass
+class Notes:
+    """What reading a study assumed and noticed."""
+
+    assumptions: list[Assumption] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def parse_crs(crs: str) -> pyproj.CRS:
+    try:
+        parsed = pyproj.CRS(crs)
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f'"{crs}" is not a known CRS. Give an EPSG code, such as "EPSG:25832".') from error
+    if not (parsed.is_geographic or parsed.is_projected):
+        raise InputError(f'"{crs}" is not a CRS for positions on a map. Give a geographic or projected one.')
+    return parsed
+
+
+def read_positions(
+    table: Table, crs: pyproj.CRS | None, subject: str, sites: list[tuple[float, float]], notes: Notes
+) -> tuple[Floats, Floats]:
+    """WGS84 latitude and longitude. The study's `sites` help to tell which of x and y runs north."""
+    grid = next(
+        (pair for pair in (("easting", "northing"), ("x", "y")) if all(key in table for key in pair)), None
+    )
+    if "lat" in table and "lon" in table and not (grid and crs and crs.is_projected):
+        lat, lon = table.degrees("lat", "NS"), table.degrees("lon", "EW")
+        _require(table, np.isfinite(lat + lon), "the position is missing. Fill it in, or remove the row.")
+        _require(table, np.maximum(abs(lat), abs(lon)) <= 360, _NOT_DEGREES)
+        _require(table, np.abs(lat) <= 90, "the latitude is beyond ±90°. Are latitude and longitude swapped?")
+        if crs and crs.is_geographic:
+            lat, lon = _to_wgs84(crs, lon, lat)
+        return lat, np.where(np.abs(lon) > 180, wrap_deg(lon), lon)
+    if grid is None:
+        headings = ", ".join(f'"{heading}"' for heading in table.headings[:30])
+        raise InputError(
+            f'{table.name}: no columns give a position. Name them "lat" and "lon", or "easting" and "northing" '
+            f"with a crs. Its header has {headings}."
+        )
+    if crs is None:
+        raise InputError(
+            f'{table.name}: its {grid[0]} and {grid[1]} need a CRS. Give it as farm.crs = "EPSG:…".'
+        )
+    x, y = (table.numbers(key, may_be_thousands=crs.is_projected) for key in grid)
+    _require(table, np.isfinite(x + y), "the position is missing. Fill it in, or remove the row.")
+    as_named, swapped = _to_wgs84(crs, x, y), _to_wgs84(crs, y, x)
+    if grid[0] == "x" and crs.is_projected and crs.axis_info[0].direction == "north":
+        x_is_north = _x_is_north(table, crs, as_named, swapped, sites)
+        why = f"{crs.name} lists the northing first, but GIS programs do not. Only this order fits the study."
+        notes.assumptions.append(
+            Assumption(subject, "column x", "northing" if x_is_north else "easting", why)
+        )
+        as_named = swapped if x_is_north else as_named
+    elif not _in_area(crs, *as_named).any() and _in_area(crs, *swapped).all():
+        raise table.error(
+            0, f"the position lies outside the area of {crs.name}. Are {grid[0]} and {grid[1]} swapped?"
+        )
+    lat, lon = as_named
+    _require(
+        table, np.isfinite(lon) & (np.abs(lat) <= 90), f"the position does not fit {crs.name}. Check the crs."
+    )
+    if crs.is_projected:
+        _require(
+            table,
+            np.maximum(abs(x), abs(y)) > 360,
+            f"the position looks like degrees, not {crs.name}. Check the crs.",
+        )
+    if not (inside := _in_area(crs, lat, lon)).all():
+        notes.warnings.append(
+            f"{table.name}, row {table.row_numbers[np.argmin(inside)]}: the position lies outside the area of "
+            f"{crs.name} ({(~inside).sum()} rows in all). Check the crs."
+        )
+    return lat, lon
+
+
+_NOT_DEGREES = 'the position is not in degrees. Name grid columns "easting" and "northing", and give the crs.'
+
+
+def _require(table: Table, holds: Bools, message: str) -> None:
+    if not holds.all():
+        raise table.error(int(np.argmin(holds)), message)
+
+
+def _to_wgs84(crs: pyproj.CRS, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+    lon, lat = reproject(pyproj.Transformer.from_crs(crs.to_2d(), "EPSG:4326", always_xy=True), east, north)
+    return lat, lon
+
+
+def _in_area(crs: pyproj.CRS, lat: Floats, lon: Floats) -> Bools:
+    area, valid = crs.area_of_use, np.isfinite(lat) & np.isfinite(lon)
+    if area is None:
+        return valid
+    width_deg = (area.east - area.west) % 360 or 360
+    from_west_deg = (np.where(valid, lon, 0) - area.west + _AREA_SPARE_DEG) % 360
+    between = (lat >= area.south - _AREA_SPARE_DEG) & (lat <= area.north + _AREA_SPARE_DEG)
+    return np.asarray(valid & between & (from_west_deg <= width_deg + 2 * _AREA_SPARE_DEG))
+
+
+def _x_is_north(
+    table: Table,
+    crs: pyproj.CRS,
+    as_named: tuple[Floats, Floats],
+    swapped: tuple[Floats, Floats],
+    sites: list[tuple[float, float]],
+) -> bool:
+    shares = [float(_in_area(crs, *order).mean()) for order in (as_named, swapped)]
+    if abs(shares[0] - shares[1]) > 0.2:
+        return shares[1] > shares[0]
+    if sites and min(shares) > 0:
+        lat, lon = np.array(sites).T
+        apart_m = [
+            range_and_bearing(lat, lon, float(np.median(order[0])), float(np.median(order[1])))[0].min()
+            for order in (as_named, swapped)
+        ]
+        if max(apart_m) > max(3 * min(apart_m), 100_000):
+            return bool(apart_m[1] < apart_m[0])
+    raise InputError(
+        f"{table.name}: in {crs.name}, x may be the northing or the easting, and the positions do not tell which. "
+        'Name the columns "easting" and "northing".'
+    )

@@ -1,0 +1,66 @@
+"""Writes a set of output files so that a failed run leaves the earlier set whole."""
+
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from standoff.errors import InputError
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """A scratch folder whose files replace their namesakes in `folder` once the block has succeeded."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".standoff-", dir=folder))
+        try:
+            (scratch / "new").mkdir()
+            yield scratch / "new"
+            with _uninterrupted():
+                _move_in(scratch / "new", scratch, folder)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: the results cannot be written ({error.strerror or error}). "
+            "Close programs that have them open, or choose another folder."
+        ) from error
+
+
+def _move_in(new: Path, aside: Path, folder: Path) -> None:
+    """Move all files or none: a spreadsheet may hold one of the old ones locked."""
+    done: list[tuple[Path, Path]] = []
+    try:
+        for file in sorted(new.iterdir()):
+            target = folder / file.name
+            if target.is_dir():
+                raise IsADirectoryError(0, f"{file.name} is a folder")
+            for source, destination in [(target, aside / file.name)] * target.exists() + [(file, target)]:
+                source.replace(destination)
+                done.append((source, destination))
+    except OSError:
+        for source, destination in reversed(done):
+            destination.replace(source)
+        raise
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and termination until the block ends."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    handlers = [signal.signal(number, lambda number, _: held.append(number)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, handlers, strict=True):
+            signal.signal(number, handler)
+        if held:
+            signal.raise_signal(held[0])

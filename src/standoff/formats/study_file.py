@@ -1,0 +1,234 @@
+"""Reads a study file and the files that it names."""
+
+import glob
+import hashlib
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import Field, ValidationError
+
+from standoff.errors import InputError, did_you_mean
+from standoff.formats.positions import Notes, parse_crs
+from standoff.formats.route_file import read_route_points
+from standoff.formats.text import decode, read_bytes
+from standoff.formats.turbine_table import read_turbines, told_apart
+from standoff.model.fields import Name, Section
+from standoff.model.findings import Assumption
+from standoff.model.link import Link, Route
+from standoff.model.radar import Radar, with_preset
+from standoff.model.rules import DEFAULT_RULES, RuleSet, built_in_rules
+from standoff.model.study import Atmosphere, InputFile, Study, TerrainSettings
+from standoff.model.turbines import Farm, Turbines
+from standoff.terrain.sources import referenced_files
+
+STUDY_FORMAT = 1
+_MAX_STUDY_BYTES = 16 * 2**20
+_SIDECARS = (".prj", ".aux.xml", ".tfw", ".hdr", ".ovr")
+_Section = TypeVar("_Section", bound=Section)
+
+
+class _Outline(Section):
+    """The top level. Lists of tables are validated one by one, so that an error can name its table."""
+
+    format: int = STUDY_FORMAT
+    name: Name | None = None
+    terrain: TerrainSettings
+    atmosphere: Atmosphere = Atmosphere()
+    rules: dict[str, RuleSet] = Field(default_factory=dict)
+    farm: tuple[dict[str, Any], ...] = ()
+    radar: tuple[dict[str, Any], ...] = ()
+    link: tuple[dict[str, Any], ...] = ()
+    route: tuple[dict[str, Any], ...] = ()
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read and validate a study file and its tables. Raises `InputError` on bad input."""
+    path = Path(path)
+    document = _read_toml(path)
+    notes, named_files = Notes(), []
+    with _at(f"{path}"):
+        outline = validated(_Outline, document)
+        rule_sets = built_in_rules() | outline.rules
+        radars = tuple(
+            _radar(table, place, rule_sets, notes) for place, table in _named("radar", outline.radar)
+        )
+        links = tuple(_located(Link, table, place) for place, table in _named("link", outline.link))
+        farms = tuple(_located(Farm, table, place) for place, table in _named("farm", outline.farm))
+        routes = tuple(_route(table, place, path.parent) for place, table in _named("route", outline.route))
+        _require_unique("radars, links and routes", [item.name for item in (*radars, *links, *routes)])
+        _require_unique("farms", [farm.name for farm in farms])
+        for place, crs in [
+            ("terrain", outline.terrain.crs),
+            *((f'farm "{farm.name}"', farm.crs) for farm in farms),
+        ]:
+            with _at(f"{place}: crs"):
+                parse_crs(crs or "EPSG:4326")
+        terrain_paths = _terrain_paths(path.parent, outline.terrain.files)
+    if "k_factor" not in outline.atmosphere.model_fields_set:
+        notes.assumptions.append(Assumption("atmosphere", "k_factor", "4/3", "The standard atmosphere."))
+    sites = [(site.lat, site.lon) for site in (*radars, *(link.rx for link in links))]
+    parts = [read_turbines(_resolve(path.parent, farm.turbines), farm, sites, notes) for farm in farms]
+    named_files += [_resolve(path.parent, farm.turbines) for farm in farms]
+    named_files += [_resolve(path.parent, table["file"]) for table in outline.route if "file" in table]
+    named_files += [file for raster in terrain_paths for file in (raster, *referenced_files(raster))]
+    return Study(
+        name=outline.name or path.stem,
+        path=path,
+        terrain=outline.terrain,
+        terrain_paths=terrain_paths,
+        atmosphere=outline.atmosphere,
+        farms=farms,
+        turbines=told_apart(Turbines.joined(parts), notes),
+        radars=radars,
+        links=links,
+        routes=routes,
+        rule_sets=rule_sets,
+        inputs=_fingerprints(path, named_files),
+        assumptions=tuple(notes.assumptions),
+        warnings=tuple(warning.replace(f"{path.parent}{os.sep}", "") for warning in notes.warnings),
+    )
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, _MAX_STUDY_BYTES), path)
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        fix = (
+            'Write paths with "/".'
+            if "\\" in text
+            else 'Text and quantities need straight quotes, as in "25 m".'
+        )
+        raise InputError(f"{path}: this is not valid TOML: {error}. {fix}") from error
+    if document.get("format", STUDY_FORMAT) != STUDY_FORMAT:
+        raise InputError(
+            f"{path}: format {document['format']!r} is not one that this version reads. "
+            f"Write format = {STUDY_FORMAT}, or upgrade Standoff for a newer file."
+        )
+    if "terrain" not in document:
+        raise InputError(
+            f"{path}: there is no [terrain] table, and flat ground is never assumed. "
+            'Add one with files = ["dem.tif"], or with outside = "sea" for open sea.'
+        )
+    return document
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    """Put the place before the message of an input error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+def validated(kind: type[_Section], table: dict[str, Any]) -> _Section:
+    """A table as its model, or an `InputError` on its first fault."""
+    try:
+        return kind.model_validate(table)
+    except ValidationError as errors:
+        fault = errors.errors()[0]
+        keys = [f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in fault["loc"]]
+        key, context = "".join(keys).lstrip("."), fault.get("ctx", {})
+        match fault["type"]:
+            case "value_error":
+                cause = str(context["error"])
+            case "missing":
+                cause = "this key is required. Add it."
+            case "literal_error":
+                choices = context["expected"].replace("'", '"')
+                cause = f'"{fault["input"]}" is not allowed. Use {choices}.'
+            case "tuple_type" if isinstance(fault["input"], dict):
+                cause = f"this must be a list of tables. Write [[{key}]], with double brackets."
+            case "tuple_type":
+                cause = "this must be a list. Put it in square brackets."
+            case "model_type" | "dict_type":
+                cause = "this must be a table of keys and values."
+            case "float_type":
+                cause = f"{fault['input']!r} must be a bare number, with no quotes or unit."
+            case "string_type":
+                cause = f"{fault['input']!r} must be text. Put it in quotes."
+            case _:
+                cause = f"{fault['msg']}."
+        raise InputError(f"{key}: {cause}" if key else cause) from errors
+
+
+def _named(kind: str, tables: tuple[dict[str, Any], ...]) -> Iterator[tuple[str, dict[str, Any]]]:
+    for number, table in enumerate(tables, start=1):
+        yield f'{kind} "{table["name"]}"' if "name" in table else f"{kind} {number}", table
+
+
+def _located(kind: type[_Section], table: dict[str, Any], place: str) -> _Section:
+    with _at(place):
+        return validated(kind, table)
+
+
+def _radar(table: dict[str, Any], place: str, rule_sets: dict[str, RuleSet], notes: Notes) -> Radar:
+    with _at(place):
+        merged, from_preset = with_preset(table)
+        radar = validated(Radar, merged)
+        if radar.rules is not None and radar.rules not in rule_sets:
+            raise InputError(
+                f'rules: there is no rule set "{radar.rules}". {did_you_mean(radar.rules, rule_sets)}'
+            )
+    notes.assumptions += from_preset
+    if radar.rules is None:
+        why = f"The default for a {radar.kind} radar; another rule may apply at this site."
+        notes.assumptions.append(Assumption(radar.name, "rules", DEFAULT_RULES[radar.kind], why))
+    return radar
+
+
+def _route(table: dict[str, Any], place: str, folder: Path) -> Route:
+    with _at(place):
+        if "file" in table:
+            if "points" in table or not isinstance(table["file"], str):
+                raise InputError('give either "points" or the name of one "file".')
+            use_altitudes = table.get("kind") == "flight" and "altitude" not in table
+            points = read_route_points(_resolve(folder, table["file"]), use_altitudes)
+            table = {key: value for key, value in table.items() if key != "file"} | {"points": points}
+        return validated(Route, table)
+
+
+def _require_unique(what: str, names: list[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f'the name "{name}" is used {count} times. Give {what} a name each.')
+
+
+def _resolve(folder: Path, name: str) -> Path:
+    if "://" in name or name.startswith("/vsi"):
+        raise InputError(
+            f'"{name}" is not a local file. Standoff reads nothing from the network: download it first.'
+        )
+    return folder / name.replace("\\", "/")
+
+
+def _terrain_paths(folder: Path, patterns: tuple[str, ...]) -> tuple[Path, ...]:
+    paths: list[Path] = []
+    for pattern in patterns:
+        with _at("terrain.files"):
+            matches = [_resolve(folder, pattern)]
+            if not matches[0].is_file():
+                names = glob.glob(pattern.replace("\\", "/"), root_dir=folder, recursive=True)  # noqa: PTH207
+                matches = [folder / name for name in sorted(names) if not name.lower().endswith(_SIDECARS)]
+            if not any(match.is_file() for match in matches):
+                raise InputError(f'no file matches "{pattern}". Paths are relative to the study file.')
+        paths += [match for match in matches if match.is_file()]
+    return tuple(dict.fromkeys(paths))
+
+
+def _fingerprints(study_path: Path, others: list[Path]) -> tuple[InputFile, ...]:
+    digests: dict[Path, str] = {}
+    inputs = []
+    for path in dict.fromkeys([study_path, *others]):
+        if (real := path.resolve()) not in digests:
+            with real.open("rb") as file:
+                digests[real] = hashlib.file_digest(file, "sha256").hexdigest()
+        name = path.relative_to(study_path.parent) if path.is_relative_to(study_path.parent) else path
+        inputs.append(InputFile(name.as_posix(), digests[real], real.stat().st_size))
+    return tuple(inputs)

@@ -1,0 +1,142 @@
+"""Reads a farm's turbines."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from standoff.errors import InputError
+from standoff.formats.positions import POSITION_ROLES, Notes, parse_crs, read_positions
+from standoff.formats.table import Role, Table, read_table
+from standoff.model.findings import Assumption
+from standoff.model.turbines import Farm, Turbines
+from standoff.model.units import LENGTH_M, ROTATION_RPM
+from standoff.model.words import listed
+from standoff.physics.arrays import Bools, Floats
+
+_ROLES = POSITION_ROLES | {
+    "id": Role(("id", "turbine_id", "case_id", "turbine", "wtg", "name", "label", "no", "number")),
+    "hub_height": Role(("hub_height", "hub_height_agl", "hub", "hh", "t_hh"), LENGTH_M, "m"),
+    "rotor_diameter": Role(("rotor_diameter", "rotor", "diameter", "rd", "t_rd"), LENGTH_M, "m"),
+    "tip_height": Role(("tip_height", "tip_height_agl", "total_height", "tip", "t_ttlh"), LENGTH_M, "m"),
+    "rotor_speed": Role(("rotor_speed", "rpm"), ROTATION_RPM, "rpm"),
+    "tower_diameter": Role(("tower_diameter",), LENGTH_M, "m"),
+}
+_MAX_SIZE = 2_000
+_TIP_TOLERANCE_M = 1.0
+
+
+def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], notes: Notes) -> Turbines:
+    """A farm's turbines, with its defaults filled in and noted."""
+    table = read_table(path, _ROLES, farm.encoding)
+    if not len(table):
+        raise InputError(f"{path}: the table has a header but no turbines. Add rows, or remove the farm.")
+    lat, lon = read_positions(table, parse_crs(farm.crs) if farm.crs else None, farm.name, sites, notes)
+    ids = [name or f"row {row}" for name, row in zip(table.texts("id"), table.row_numbers, strict=True)]
+    hub_m, rotor_m, tip_m, speed_rpm, tower_m = (
+        _sizes(table, key, farm, notes)
+        for key in ("hub_height", "rotor_diameter", "tip_height", "rotor_speed", "tower_diameter")
+    )
+
+    def fill(values: Floats, key: str, default: float | None, unit: str) -> Bools:
+        blank = np.isnan(values) & (default is not None)
+        if default is not None and blank.any():
+            values[blank] = default
+            if key in table:
+                why = f"The farm's default, where the table has none: {_rows(table, blank)}."
+                notes.assumptions.append(Assumption(farm.name, key, f"{default:g} {unit}", why))
+        return blank & (key in table)
+
+    # Two of hub, rotor and tip give the third, which is better than any default.
+    rotor_m = np.where(np.isnan(rotor_m) & (tip_m > hub_m), 2 * (tip_m - hub_m), rotor_m)
+    assumed = fill(rotor_m, "rotor_diameter", farm.rotor_diameter_m, "m")
+    hub_m = np.where(np.isnan(hub_m), tip_m - rotor_m / 2, hub_m)
+    assumed |= fill(hub_m, "hub_height", farm.hub_height_agl_m, "m")
+    fill(speed_rpm, "rotor_speed", farm.rotor_speed_rpm, "rpm")
+    fill(tower_m, "tower_diameter", farm.tower_diameter_m, "m")
+    _check_sizes(table, ids, hub_m, rotor_m, tip_m, notes)
+    return Turbines(
+        id=np.array(ids, object),
+        farm=np.full(len(ids), farm.name, object),
+        row=table.row_numbers,
+        lat=lat,
+        lon=lon,
+        hub_height_agl_m=hub_m,
+        rotor_diameter_m=rotor_m,
+        tip_height_agl_m=np.fmax(hub_m + rotor_m / 2, tip_m),
+        rotor_speed_rpm=speed_rpm,
+        tower_diameter_m=tower_m,
+        is_existing=np.full(len(ids), farm.status == "existing"),
+        size_is_assumed=assumed,
+    )
+
+
+def _rows(table: Table, chosen: Bools) -> str:
+    return f"{'row' if chosen.sum() == 1 else 'rows'} {listed(table.row_numbers[chosen].tolist(), most=12)}"
+
+
+def _sizes(table: Table, key: str, farm: Farm, notes: Notes) -> Floats:
+    """A column of sizes. Registers write 0 or −9999 for one that they lack."""
+    values = table.numbers(key)
+    if key in table and table.columns[key].unit is None and _ROLES[key].dimension is LENGTH_M:
+        column = f'column "{table.columns[key].heading}"'
+        notes.assumptions.append(Assumption(farm.name, column, "in metres", "Its heading states no unit."))
+    if (values > _MAX_SIZE).any():
+        index = int(np.argmax(values > _MAX_SIZE))
+        raise table.error(
+            index, f"a {key} of {values[index]:g} is beyond the limit of {_MAX_SIZE}. Check its unit."
+        )
+    return np.where(values > 0, values, np.nan)
+
+
+def _check_sizes(
+    table: Table, ids: list[str], hub_m: Floats, rotor_m: Floats, tip_m: Floats, notes: Notes
+) -> None:
+    if (grounded := rotor_m / 2 >= hub_m).any():
+        i = int(np.argmax(grounded))
+        raise table.error(
+            i,
+            f"the rotor of {ids[i]} reaches the ground: {rotor_m[i]:g} m across on a hub {hub_m[i]:g} m high. "
+            "Check both sizes and their units.",
+        )
+    if (at_odds := np.abs(hub_m + rotor_m / 2 - tip_m) > _TIP_TOLERANCE_M).any():
+        notes.warnings.append(
+            f"{table.name}, {_rows(table, at_odds)}: the tip height disagrees with the hub height and rotor "
+            "diameter. The taller tip is used."
+        )
+    for key, values in (("hub_height", hub_m), ("rotor_diameter", rotor_m)):
+        if (blank := np.isnan(values)).any():
+            notes.warnings.append(
+                f"{table.name}, {_rows(table, blank)}: no {key} is given, so no check can clear these turbines. "
+                f"Fill it in, or set farm.{key}."
+            )
+
+
+def told_apart(turbines: Turbines, notes: Notes) -> Turbines:
+    """The turbines of all farms with unique ids, and a warning of any that share an id or a spot."""
+    in_study, in_farm = Counter(turbines.id), Counter(zip(turbines.id, turbines.farm, strict=True))
+    several_farms = len(set(turbines.farm)) > 1
+    ids = turbines.id.copy()
+    repeats = [index for index, name in enumerate(ids) if in_study[name] > 1]
+    for index in repeats:
+        name, farm = ids[index], turbines.farm[index]
+        marks = [farm] * several_farms + [f"row {turbines.row[index]}"] * (in_farm[name, farm] > 1)
+        ids[index] = f"{name} ({', '.join(marks)})"
+    if repeats:
+        notes.warnings.append(
+            f"Some turbines share an id, and are told apart as {listed(ids[repeats].tolist())}."
+        )
+    _, spot, count = np.unique(
+        np.round(turbines.lat + 1j * turbines.lon, 6), return_inverse=True, return_counts=True
+    )
+    if len(shared := np.flatnonzero(count > 1)):
+        groups = [
+            " with ".join(f"{ids[i]} (row {turbines.row[i]})" for i in np.flatnonzero(spot == one)[:4])
+            for one in shared[:5]
+        ]
+        more = f"; and {len(shared) - 5} more spots" if len(shared) > 5 else ""
+        notes.warnings.append(
+            f"Some turbines stand at one spot: {'; '.join(groups)}{more}. Each is assessed."
+        )
+    return replace(turbines, id=ids)

@@ -1,0 +1,72 @@
+"""Everything that an assessment found: enough to write its report without the study's files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from standoff.model.findings import UNKNOWN, VERDICTS, Assumption, Finding, FindingTable, Verdict
+from standoff.model.layers import Layer, Relief
+from standoff.model.study import Study
+from standoff.physics.arrays import Floats, Ints
+
+_Evidence = TypeVar("_Evidence")
+
+_FAILING = {
+    Verdict.CONFLICT: {Verdict.CONFLICT},
+    Verdict.UNKNOWN: {Verdict.CONFLICT, Verdict.UNKNOWN},
+    Verdict.CONCERN: {Verdict.CONFLICT, Verdict.UNKNOWN, Verdict.CONCERN},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """The findings on a study. `standoff.assess` makes one."""
+
+    study: Study
+    tables: tuple[FindingTable, ...]
+    layers: tuple[Layer, ...]
+    # What the report's figures are drawn from; each check has its own types.
+    evidence: tuple[object, ...]
+    assumptions: tuple[Assumption, ...]
+    warnings: tuple[str, ...]
+    turbine_ground_amsl_m: Floats
+    relief: Relief
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """Every finding, one object each."""
+        return tuple(self.iter_findings())
+
+    def iter_findings(self) -> Iterator[Finding]:
+        for table in self.tables:
+            yield from table
+
+    def counts(self) -> dict[Verdict, int]:
+        """How many findings have each verdict."""
+        return {
+            verdict: sum(table.count(code) for table in self.tables) for code, verdict in enumerate(VERDICTS)
+        }
+
+    def fails_on(self, verdict: Verdict | str) -> bool:
+        """Whether a finding has this verdict or a graver one. An unknown may hide a concern, so it is graver."""
+        counts = self.counts()
+        return any(counts[failing] for failing in _FAILING.get(Verdict(verdict), set(Verdict)))
+
+    def tables_of(self, check: str | None = None, victim: str | None = None) -> list[FindingTable]:
+        return [
+            table for table in self.tables if check in (None, table.check) and victim in (None, table.victim)
+        ]
+
+    def evidence_of(self, kind: type[_Evidence]) -> list[_Evidence]:
+        return [item for item in self.evidence if isinstance(item, kind)]
+
+    def turbine_verdicts(self, check: str | None = None, victim: str | None = None) -> Ints:
+        """Each turbine's worst verdict; `UNKNOWN` for one that no chosen check judged."""
+        worst = np.full(len(self.study.turbines), -1)
+        for table in self.tables_of(check, victim):
+            rows = table.turbine >= 0
+            np.maximum.at(worst, table.turbine[rows], table.verdict[rows])
+        return np.where(worst < 0, UNKNOWN, worst)

@@ -1,0 +1,102 @@
+"""The base of every table in a study file, and the field types that they share."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from standoff.errors import InputError, did_you_mean
+from standoff.model import units
+from standoff.model.units import Dimension
+
+
+class Section(BaseModel):
+    """A frozen table. A field's name carries its unit; its alias is the key in the file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def keys(cls) -> dict[str, str]:
+        """Field names by their key in the file."""
+        return {info.alias or name: name for name, info in cls.model_fields.items()}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            known = cls.keys()
+            for key in table:
+                if key not in known:
+                    raise InputError(f'unknown key "{key}". {did_you_mean(key, known)}')
+        return table
+
+    def lacks(self, *keys: str) -> list[str]:
+        """Those of the keys that were not given."""
+        known = self.keys()
+        return [key for key in keys if getattr(self, known[key]) is None]
+
+
+def quantity(dimension: Dimension, least: str, most: str) -> BeforeValidator:
+    """Reads a quantity with its unit, and refuses one outside the stated range."""
+    low, high = dimension.parse(least), dimension.parse(most)
+
+    def read(written: object) -> float:
+        value = dimension.parse(written)
+        if not low <= value <= high:
+            raise InputError(f'"{written}" is out of range. Give a value from {least} to {most}.')
+        return value
+
+    return BeforeValidator(read, json_schema_input_type=str)
+
+
+def _latitude(degrees: float) -> float:
+    if abs(degrees) > 90:
+        raise InputError(f"{degrees:g} is not a latitude, which lies within ±90°. Are lat and lon swapped?")
+    return degrees
+
+
+def _longitude(degrees: float) -> float:
+    if not -180 <= degrees <= 360:
+        raise InputError(f"{degrees:g} is not a longitude. Give WGS84 degrees from -180 to 180.")
+    return degrees - 360 if degrees > 180 else degrees
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Ratio = Annotated[float, Field(strict=True)]
+Latitude = Annotated[Ratio, AfterValidator(_latitude)]
+Longitude = Annotated[Ratio, AfterValidator(_longitude)]
+Height = Annotated[float, quantity(units.LENGTH_M, "0 m", "30 km")]
+Altitude = Annotated[float, quantity(units.LENGTH_M, "-500 m", "30 km")]
+Size = Annotated[float, quantity(units.LENGTH_M, "0.1 m", "2 km")]
+Distance = Annotated[float, quantity(units.LENGTH_M, "1 m", "2000 km")]
+Frequency = Annotated[float, quantity(units.FREQUENCY_HZ, "1 MHz", "300 GHz")]
+Bandwidth = Annotated[float, quantity(units.FREQUENCY_HZ, "1 Hz", "10 GHz")]
+Power = Annotated[float, quantity(units.POWER_DBM, "-60 dBm", "100 MW")]
+Level = Annotated[float, quantity(units.POWER_DBM, "-200 dBm", "0 dBm")]
+Gain = Annotated[float, quantity(units.GAIN_DBI, "-60 dBi", "80 dBi")]
+Loss = Annotated[float, quantity(units.RATIO_DB, "0 dB", "300 dB")]
+Suppression = Annotated[float, quantity(units.RATIO_DB, "-200 dB", "0 dB")]
+Beamwidth = Annotated[float, quantity(units.ANGLE_DEG, "0.01 deg", "180 deg")]
+Elevation = Annotated[float, quantity(units.ANGLE_DEG, "-30 deg", "90 deg")]
+Rotation = Annotated[float, quantity(units.ROTATION_RPM, "0.01 rpm", "1000 rpm")]
+PulseTime = Annotated[float, quantity(units.DURATION_S, "1 ns", "100 ms")]
+
+
+class Place(Section):
+    """A position on WGS84."""
+
+    lat: Latitude
+    lon: Longitude
+
+
+class Antenna(Place):
+    """A position with a height above ground or an altitude above sea level."""
+
+    height_agl_m: Height | None = Field(None, alias="height")
+    altitude_amsl_m: Altitude | None = Field(None, alias="altitude")
+
+    @model_validator(mode="after")
+    def _one_vertical_position(self) -> Self:
+        if (self.height_agl_m is None) == (self.altitude_amsl_m is None):
+            both = ", not both" if self.height_agl_m is not None else ""
+            raise InputError(f'give "height" (above ground) or "altitude" (above sea level){both}.')
+        return self

@@ -1,0 +1,76 @@
+"""Radio links and routes."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from standoff.errors import InputError
+from standoff.model import fields
+
+Polarisation = Literal["horizontal", "vertical"]
+Modulation = Literal["4QAM", "16QAM", "32QAM", "64QAM", "128QAM", "256QAM", "512QAM", "1024QAM"]
+
+
+class LinkEnd(fields.Antenna):
+    """What both ends of a link have."""
+
+    gain_dbi: fields.Gain | None = Field(None, alias="gain")
+    loss_db: fields.Loss | None = Field(None, alias="loss")
+
+
+class Transmitter(LinkEnd):
+    power_dbm: fields.Power | None = Field(None, alias="power")
+
+
+class Receiver(LinkEnd):
+    sensitivity_dbm: fields.Level | None = Field(None, alias="sensitivity")
+    noise_figure_db: fields.Loss | None = Field(None, alias="noise_figure")
+
+
+class Link(fields.Section):
+    """A radio path in one direction."""
+
+    name: fields.Name
+    kind: Literal["microwave", "vhf"]
+    frequency_hz: fields.Frequency = Field(alias="frequency")
+    tx: Transmitter
+    rx: Receiver
+    bandwidth_hz: fields.Bandwidth | None = Field(None, alias="bandwidth")
+    modulation: Modulation | None = None
+    polarisation: Polarisation | None = None
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if (self.tx.lat, self.tx.lon) == (self.rx.lat, self.rx.lon):
+            raise InputError("tx and rx are at the same place. Correct one of them.")
+        return self
+
+
+class Waypoint(fields.Place):
+    altitude_amsl_m: fields.Altitude | None = Field(None, alias="altitude")
+
+
+class Route(fields.Section):
+    """A flight path or shipping lane. A point's own altitude comes before the route's."""
+
+    name: fields.Name
+    kind: Literal["flight", "shipping"]
+    altitude_amsl_m: fields.Altitude | None = Field(None, alias="altitude")
+    points: tuple[Waypoint, ...] = Field(max_length=100_000)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if len({(point.lat, point.lon) for point in self.points}) < 2:
+            raise InputError("a route needs at least two different points.")
+        if self.kind == "flight" and self.altitude_amsl_m is None:
+            if any(point.altitude_amsl_m is None for point in self.points):
+                raise InputError('a flight route needs an "altitude", for the route or for every point.')
+        elif self.kind == "shipping" and self.altitude_amsl_m is not None:
+            raise InputError('a shipping route has no "altitude". Remove it, or set kind = "flight".')
+        return self
+
+    @property
+    def altitudes_amsl_m(self) -> list[float]:
+        """One altitude a point; 0 for ships."""
+        whole_m = self.altitude_amsl_m or 0.0
+        return [whole_m if point.altitude_amsl_m is None else point.altitude_amsl_m for point in self.points]

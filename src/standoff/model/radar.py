@@ -1,0 +1,98 @@
+"""A radar, and the presets that fill in its figures."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from standoff.errors import InputError, did_you_mean
+from standoff.model import fields, units
+from standoff.model.findings import Assumption
+from standoff.physics.constants import LIGHT_SPEED_M_S
+
+RadarKind = Literal["primary", "secondary", "marine", "weather"]
+Band = Literal["L", "S", "C", "X"]
+_BANDS_GHZ: dict[Band, tuple[float, float]] = {"L": (1, 2), "S": (2, 4), "C": (4, 8), "X": (8, 12)}
+_PulseRate = Annotated[float, fields.quantity(units.FREQUENCY_HZ, "1 Hz", "1 MHz")]
+
+
+def band_of(frequency_hz: float) -> Band | None:
+    """The IEEE letter band, if it is one that rules and target tables know."""
+    return next((band for band, (low, high) in _BANDS_GHZ.items() if low <= frequency_hz / 1e9 < high), None)
+
+
+class Radar(fields.Antenna):
+    """A radar. A figure that is None was not given, and a check that needs it says so."""
+
+    name: fields.Name
+    kind: RadarKind
+    preset: str | None = None
+    rules: str | None = None
+    frequency_hz: fields.Frequency | None = Field(None, alias="frequency")
+    peak_power_dbm: fields.Power | None = Field(None, alias="peak_power")
+    average_power_dbm: fields.Power | None = Field(None, alias="average_power")
+    gain_dbi: fields.Gain | None = Field(None, alias="gain")
+    beamwidth_h_deg: fields.Beamwidth | None = Field(None, alias="beamwidth_h")
+    beamwidth_v_deg: fields.Beamwidth | None = Field(None, alias="beamwidth_v")
+    tilt_deg: fields.Elevation | None = Field(None, alias="tilt")
+    tilts_deg: tuple[fields.Elevation, ...] | None = Field(None, alias="tilts", min_length=1, max_length=50)
+    sidelobe_db: fields.Suppression | None = Field(None, alias="sidelobe")
+    sensitivity_dbm: fields.Level | None = Field(None, alias="sensitivity")
+    prf_hz: _PulseRate | None = Field(None, alias="prf")
+    pulse_width_s: fields.PulseTime | None = Field(None, alias="pulse_width")
+    bandwidth_hz: fields.Bandwidth | None = Field(None, alias="bandwidth")
+    scan_rate_rpm: fields.Rotation | None = Field(None, alias="scan_rate")
+    max_range_m: fields.Distance | None = Field(None, alias="max_range")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.tilt_deg is not None and self.tilts_deg is not None:
+            raise InputError('give "tilt" for one elevation or "tilts" for several, not both.')
+        if self.prf_hz and self.pulse_width_s and self.prf_hz * self.pulse_width_s >= 1:
+            raise InputError('"pulse_width" is longer than the time between pulses. Check it and "prf".')
+        peak_dbm, average_dbm = self.peak_power_dbm, self.average_power_dbm
+        if peak_dbm is not None and average_dbm is not None and average_dbm > peak_dbm:
+            raise InputError(
+                '"average_power" exceeds "peak_power". Check both; a preset may give one of them.'
+            )
+        return self
+
+    @property
+    def wavelength_m(self) -> float | None:
+        return LIGHT_SPEED_M_S / self.frequency_hz if self.frequency_hz else None
+
+    @property
+    def elevations_deg(self) -> tuple[float, ...]:
+        """Every tilt that was given, lowest first."""
+        return tuple(sorted(set(self.tilts_deg or (() if self.tilt_deg is None else (self.tilt_deg,)))))
+
+
+@cache
+def presets() -> dict[str, dict[str, Any]]:
+    """Each preset's `kind`, `source`, `published` figures and `assumed` figures."""
+    return tomllib.loads(files("standoff.model").joinpath("presets.toml").read_text("utf-8"))
+
+
+def with_preset(table: dict[str, Any]) -> tuple[dict[str, Any], list[Assumption]]:
+    """A radar's table with its preset's figures under its own, and a note of each one taken."""
+    name = table.get("preset")
+    if not isinstance(name, str):
+        return table, []
+    if name not in presets():
+        raise InputError(f'preset: there is none named "{name}". {did_you_mean(name, presets())}')
+    preset, subject = presets()[name], str(table.get("name"))
+    given = set(table) | ({"tilt", "tilts"} if {"tilt", "tilts"} & set(table) else set())
+    merged, notes = {"kind": preset["kind"]} | table, []
+    for group, why in (
+        ("published", f'From the preset "{name}": {preset["source"]}'),
+        ("assumed", f'Assumed by the preset "{name}" as typical; not a published figure.'),
+    ):
+        for key, value in preset.get(group, {}).items():
+            if key not in given:
+                merged[key] = value
+                notes.append(
+                    Assumption(subject, key, ", ".join(value) if isinstance(value, list) else value, why)
+                )
+    return merged, notes

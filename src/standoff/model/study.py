@@ -1,0 +1,73 @@
+"""A whole study: the ground, the air, and everything that stands or moves there."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from standoff.errors import InputError
+from standoff.model import fields, units
+from standoff.model.findings import Assumption
+from standoff.model.link import Link, Route
+from standoff.model.radar import Radar
+from standoff.model.rules import DEFAULT_RULES, RuleSet
+from standoff.model.turbines import Farm, Turbines
+from standoff.physics.constants import STANDARD_K_FACTOR
+
+_Accuracy = Annotated[float, fields.quantity(units.LENGTH_M, "0 m", "500 m")]
+
+
+class TerrainSettings(fields.Section):
+    files: tuple[str, ...] = ()
+    crs: str | None = None
+    height_unit: Literal["m", "ft", "us-ft"] | None = None
+    outside: Literal["unknown", "sea"] = "unknown"
+    voids: Literal["unknown", "fill"] = "unknown"
+    sea_level_m: fields.Altitude | None = Field(None, alias="sea_level")
+    accuracy_m: _Accuracy | None = Field(None, alias="accuracy")
+
+    @model_validator(mode="after")
+    def _has_ground(self) -> Self:
+        if not self.files and self.outside != "sea":
+            raise InputError(
+                'flat ground is never assumed. List "files", or set outside = "sea" for open sea.'
+            )
+        return self
+
+
+class Atmosphere(fields.Section):
+    k_factor: fields.Ratio = Field(STANDARD_K_FACTOR, ge=0.2)
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that a study was read from. The name is relative to the study file."""
+
+    name: str
+    sha256: str
+    size_bytes: int
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Everything that is assessed. `standoff.load_study` makes one."""
+
+    name: str
+    path: Path
+    terrain: TerrainSettings
+    terrain_paths: tuple[Path, ...]
+    atmosphere: Atmosphere
+    farms: tuple[Farm, ...]
+    turbines: Turbines
+    radars: tuple[Radar, ...]
+    links: tuple[Link, ...]
+    routes: tuple[Route, ...]
+    rule_sets: Mapping[str, RuleSet]
+    inputs: tuple[InputFile, ...]
+    assumptions: tuple[Assumption, ...]
+    warnings: tuple[str, ...]
+
+    def rules_for(self, radar: Radar) -> RuleSet:
+        return self.rule_sets[radar.rules or DEFAULT_RULES[radar.kind]]

@@ -1,0 +1,67 @@
+"""Farms, and their turbines as columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from dataclasses import fields as dataclass_fields
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from standoff.model import fields
+from standoff.physics.arrays import Bools, Floats, Ints
+
+Texts = NDArray[np.object_]
+
+
+class Farm(fields.Section):
+    """Where a farm's turbines are listed, and the values that fill what the list leaves out."""
+
+    name: fields.Name
+    turbines: str
+    status: Literal["proposed", "existing"] = "proposed"
+    crs: str | None = None
+    encoding: str | None = None
+    hub_height_agl_m: fields.Size | None = Field(None, alias="hub_height")
+    rotor_diameter_m: fields.Size | None = Field(None, alias="rotor_diameter")
+    rotor_speed_rpm: fields.Rotation | None = Field(None, alias="rotor_speed")
+    tower_diameter_m: fields.Size | None = Field(None, alias="tower_diameter")
+
+
+@dataclass(frozen=True, eq=False)
+class Turbines:
+    """Read-only columns of equal length. A size that is not known is NaN."""
+
+    id: Texts
+    farm: Texts
+    row: Ints
+    lat: Floats
+    lon: Floats
+    hub_height_agl_m: Floats
+    rotor_diameter_m: Floats
+    tip_height_agl_m: Floats
+    rotor_speed_rpm: Floats
+    tower_diameter_m: Floats
+    is_existing: Bools
+    size_is_assumed: Bools
+
+    def __post_init__(self) -> None:
+        for column in dataclass_fields(self):
+            getattr(self, column.name).flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    def take(self, chosen: Ints | Bools) -> Self:
+        return type(self)(*(getattr(self, column.name)[chosen] for column in dataclass_fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        def join(name: str) -> NDArray[np.generic]:
+            kind = {"id": object, "farm": object, "row": int, "is_existing": bool, "size_is_assumed": bool}
+            return np.concatenate(
+                [np.empty(0, kind.get(name, float)), *(getattr(part, name) for part in parts)]
+            )
+
+        return cls(*(join(column.name) for column in dataclass_fields(cls)))  # type: ignore[arg-type]

@@ -1,0 +1,31 @@
+"""Numbers and lists in plain sentences."""
+
+from collections.abc import Sequence
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Such as "1 turbine" or "3 turbines"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[object], most: int = 6) -> str:
+    """Such as "a, b and c", or "a, b and 7 more"."""
+    words = [str(item) for item in items[:most]] + [f"{len(items) - most:,} more"] * (len(items) > most)
+    return "".join(words) if len(words) < 2 else f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def distance(metres: float) -> str:
+    """Metres up to a kilometre, then kilometres to a tenth."""
+    return f"{metres:.0f} m" if abs(metres) < 999.5 else f"{metres / 1000:,.1f} km".replace(".0 km", " km")
+
+
+def height(metres: float) -> str:
+    """Whole metres, but a tenth where that would round to nothing."""
+    return f"{metres:.1f} m" if 0 < abs(metres) < 0.95 else f"{metres:,.0f} m"
+
+
+def frequency(hertz: float) -> str:
+    scale, unit = next(
+        pair for pair in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"), (0, "Hz")) if abs(hertz) >= pair[0]
+    )
+    return f"{hertz / (scale or 1):.6g} {unit}"

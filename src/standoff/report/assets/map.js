@@ -1,0 +1,138 @@
+"use strict";
+(() => {
+  const data = JSON.parse(document.getElementById("map-data").textContent);
+  const controls = document.getElementById("map-controls");
+  const details = document.getElementById("details");
+  const colours = { clear: "#16805d", concern: "#b87400", conflict: "#c0212f", unknown: "#69738a", neutral: "#17548f" };
+  const UNKNOWN = 1;
+
+  // Users' text reaches the page only as text nodes, through here.
+  function element(tag, className, ...children) {
+    const node = document.createElement(tag);
+    if (className) node.className = className;
+    node.append(...children);
+    return node;
+  }
+
+  const map = L.map("map", { zoomSnap: 0.25, scrollWheelZoom: false, maxZoom: 18 });
+  map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
+  map.attributionControl.setPrefix("Leaflet · north is up");
+  L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
+  const reliefBounds = L.latLngBounds(data.relief.bounds);
+  const places = [...data.radars, ...data.turbines].map((item) => item.at).concat(data.lines.flatMap((line) => line.points));
+  const inside = places.filter((place) => reliefBounds.contains(place));
+  const home = inside.length > 1 ? L.latLngBounds(inside).pad(0.08) : reliefBounds;
+  const showAll = () => map.fitBounds(home, { animate: false, maxZoom: 14 });
+  showAll();
+  L.imageOverlay(data.relief.url, reliefBounds, { pane: "tilePane", alt: "Shaded relief" }).addTo(map);
+
+  function addLayers() {
+    for (const layer of data.layers) {
+      const group = L.layerGroup(layer.shapes.map((shape) => {
+        const style = { color: colours[shape.style], weight: 1.5, fillOpacity: 0.25 };
+        const pointToLayer = (_, at) => L.circleMarker(at, { radius: 3 });
+        return L.geoJSON(shape.geometry, { style, pointToLayer })
+          .bindTooltip(() => element("span", "", shape.label), { sticky: true });
+      }));
+      const box = Object.assign(element("input"), { type: "checkbox", checked: layer.shown });
+      const update = () => (box.checked ? group.addTo(map) : group.remove());
+      box.addEventListener("change", update);
+      update();
+      controls.append(element("label", "", box, layer.name));
+    }
+  }
+
+  function addSites() {
+    const named = data.radars.length + data.lines.length <= 30;
+    for (const line of data.lines) {
+      const style = line.kind === "link" ? { color: "#6a3d9a" } : { color: colours.neutral, dashArray: "7 5" };
+      L.polyline(line.points, { weight: 2, ...style }).addTo(map)
+        .bindTooltip(element("span", "", line.name), { permanent: named, direction: "center", className: "name" })
+        .bindPopup(element("span", "", `${line.name}: ${line.about}`));
+    }
+    for (const radar of data.radars) {
+      L.marker(radar.at, { icon: L.divIcon({ className: "radar-pin", iconSize: [16, 16] }), zIndexOffset: 9000 }).addTo(map)
+        .bindTooltip(element("span", "", radar.name), { permanent: named, direction: "right", offset: [4, 0], className: "name" })
+        .bindPopup(element("span", "", `${radar.name}: ${radar.about}`));
+    }
+  }
+
+  const markers = new Map();
+
+  function showTurbine(turbine) {
+    const close = element("button", "", "×");
+    close.setAttribute("aria-label", "Close");
+    close.addEventListener("click", () => { details.hidden = true; });
+    const [hub, rotor, ground] = turbine.sizes.map((size) => (size === null ? "unknown" : `${size} m`));
+    const about = `${turbine.farm}${turbine.existing ? " (existing)" : ""}. Hub ${hub}, rotor ${rotor}, ground ${ground}.`;
+    details.replaceChildren(close, element("h3", "", turbine.name), element("p", "caption", about));
+    const gravestFirst = [...turbine.findings].sort((a, b) => b[1] - a[1]);
+    for (const victim of new Set(gravestFirst.map(([topic]) => data.topics[topic][0]))) {
+      details.append(element("h4", "", victim));
+      for (const [topic, verdict, reason] of gravestFirst) {
+        if (data.topics[topic][0] !== victim) continue;
+        const mark = element("b", `mark ${data.verdicts[verdict]}`, `${data.topics[topic][1]}: ${data.verdicts[verdict]}.`);
+        details.append(element("p", "", mark, " ", data.reasons[reason]));
+      }
+      const chapter = [...document.querySelectorAll(".chapter")].find((section) => section.dataset.victim === victim);
+      const profile = chapter?.querySelector(`[data-profile="${turbine.index}"] svg`);
+      if (profile) details.append(profile.cloneNode(true));
+    }
+    details.hidden = false;
+    details.scrollTop = 0;
+    for (const [other, marker] of markers) marker.getElement().classList.toggle("chosen", other === turbine);
+  }
+
+  function markTurbines(counts) {
+    for (const [turbine, marker] of markers) {
+      const verdicts = turbine.findings.filter(([topic]) => counts(data.topics[topic])).map(([, verdict]) => verdict);
+      const verdict = verdicts.length ? Math.max(...verdicts) : UNKNOWN;
+      const size = turbine.existing ? 9 : 13;
+      marker.setIcon(L.divIcon({ className: `pin ${data.verdicts[verdict]}`, iconSize: [size, size] }));
+      marker.setZIndexOffset(1000 * verdict);
+    }
+  }
+
+  function addTurbines() {
+    for (const turbine of data.turbines) {
+      const marker = L.marker(turbine.at, { icon: L.divIcon(), title: turbine.name, keyboard: false }).addTo(map);
+      markers.set(turbine, marker.on("click", () => showTurbine(turbine)));
+    }
+    const choices = [["all checks", () => true]];
+    for (const victim of new Set(data.topics.map(([name]) => name))) {
+      choices.push([victim, ([name]) => name === victim]);
+      for (const topic of data.topics.filter(([name]) => name === victim)) {
+        choices.push([`${victim}: ${topic[1]}`, (other) => other === topic]);
+      }
+    }
+    const select = element("select", "", ...choices.map(([label]) => element("option", "", label)));
+    select.addEventListener("change", () => markTurbines(choices[select.selectedIndex][1]));
+    controls.prepend(element("label", "", "Mark turbines by ", select));
+    markTurbines(choices[0][1]);
+    const marks = [...data.verdicts].reverse().map((verdict) => element("span", `mark ${verdict}`, verdict));
+    if (data.turbines.some((turbine) => turbine.existing)) marks.push(element("span", "", "(smaller: existing)"));
+    document.getElementById("legend").prepend(...marks);
+    document.addEventListener("click", (event) => {
+      const row = event.target.closest("tr[data-turbine]");
+      const turbine = row && data.turbines.find(({ index }) => index === Number(row.dataset.turbine));
+      if (!turbine) return;
+      showTurbine(turbine);
+      map.panTo(turbine.at, { animate: false });
+      map.panBy([Math.min(details.offsetWidth, map.getSize().x / 2) / 2, 0], { animate: false });
+      map.getContainer().scrollIntoView({ block: "center" });
+    });
+  }
+
+  addLayers();
+  addSites();
+  if (data.turbines.length) addTurbines();
+
+  // The print layout is not known yet when this event fires, so the map takes a size that fits A4.
+  function resize(width, height) {
+    Object.assign(map.getContainer().style, { width, height });
+    map.invalidateSize({ animate: false });
+    showAll();
+  }
+  addEventListener("beforeprint", () => resize("178mm", "150mm"));
+  addEventListener("afterprint", () => resize("", ""));
+})();

@@ -1,0 +1,121 @@
+"""The parts that a report's section is made of."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from markupsafe import Markup
+
+from standoff.model.findings import CLEAR, UNKNOWN, VERDICTS, FindingTable
+from standoff.model.words import counted
+from standoff.physics.arrays import Floats, Ints
+
+WORST_ROWS = 10
+
+
+@dataclass(frozen=True)
+class Column:
+    """A table's column. With `decimals` it holds numbers; with `is_verdict`, verdict codes."""
+
+    heading: str
+    cells: Sequence[Any] | Floats | Ints
+    decimals: int | None = None
+    is_verdict: bool = False
+    # A verdict as its symbol alone.
+    is_brief: bool = False
+
+    def text(self, row: int) -> str:
+        cell = self.cells[row]
+        if cell is None or (isinstance(cell, float | np.floating) and not math.isfinite(cell)):
+            return "–"
+        if self.decimals is None:
+            return str(VERDICTS[cell] if self.is_verdict else cell)
+        return f"{cell:z,.{self.decimals}f}".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: ClassVar[str] = "table"
+    caption: str
+    columns: Sequence[Column]
+    # The rows to show, in order; all of them if None.
+    rows: Sequence[int] | Ints | None = None
+    # The turbine that each row leads to on the map.
+    turbines: Ints | None = None
+
+    @property
+    def shown(self) -> list[int]:
+        return list(range(len(self.columns[0].cells)) if self.rows is None else map(int, self.rows))
+
+
+@dataclass(frozen=True)
+class Figure:
+    kind: ClassVar[str] = "figure"
+    svg: Markup
+    caption: str
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """Small pictures, each with the index of its turbine."""
+
+    kind: ClassVar[str] = "gallery"
+    caption: str
+    pictures: Sequence[tuple[int, Markup]]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    kind: ClassVar[str] = "paragraph"
+    text: str
+
+
+Block = Table | Figure | Gallery | Paragraph
+
+
+@dataclass(frozen=True)
+class Section:
+    """What one check found for one radar or link."""
+
+    title: str
+    verdict: int
+    finding: str
+    # What to do about it; empty if nothing.
+    action: str
+    # Built only if the section is shown in full: figures are slow.
+    blocks: Callable[[], Sequence[Block]] = tuple
+
+
+def worst(*tables: FindingTable) -> int:
+    return max((int(table.verdict.max()) for table in tables if len(table)), default=CLEAR)
+
+
+def worst_first(table: FindingTable, badness: Floats) -> Ints:
+    """Row numbers by verdict, then by a figure that grows with the harm."""
+    return np.lexsort((-np.nan_to_num(badness.astype(float), nan=-np.inf), -table.verdict))
+
+
+def finding_table(
+    table: FindingTable, badness: Floats, columns: Sequence[Column], most: int = WORST_ROWS
+) -> Table:
+    """The worst rows of a check, with the given columns after the source and verdict."""
+    rest = f" The worst {most:,} of {len(table):,}; findings.csv has them all." if len(table) > most else ""
+    source = "Turbine" if (table.turbine >= 0).all() else "Source"
+    lead = [Column(source, table.source.tolist()), Column("Verdict", table.verdict, is_verdict=True)]
+    return Table(rest.strip(), [*lead, *columns], worst_first(table, badness)[:most], table.turbine)
+
+
+def unknown_sentence(table: FindingTable, noun: str = "turbine") -> str:
+    """How many rows cannot be judged, and the commonest cause; empty if all can."""
+    reasons = table.reason[table.verdict == UNKNOWN].tolist()
+    if not reasons:
+        return ""
+    kinds = list(dict.fromkeys(reasons))
+    cause = kinds[0] if len(kinds) == 1 else f"For example: {kinds[0]}"
+    return f"{counted(len(reasons), noun)} cannot be judged. {cause}"
+
+
+def sentences(*parts: str) -> str:
+    return " ".join(part for part in parts if part)

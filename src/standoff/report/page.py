@@ -1,0 +1,109 @@
+"""Puts the assessment's report together."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from standoff.model.assessment import Assessment
+from standoff.model.findings import CLEAR, FindingTable
+from standoff.model.link import Link
+from standoff.model.radar import Radar
+from standoff.physics.arrays import Ints
+from standoff.report import inputs
+from standoff.report.blocks import Column, Section, Table
+from standoff.report.html import render
+from standoff.report.sections import line_of_sight, zone
+from standoff.report.summary import overall_sentences
+from standoff.report.web_map import assessment_map
+
+# In the order of the report. Where verdicts tie, the earlier section opens the chapter.
+SECTIONS: dict[str, Callable[[Assessment, FindingTable], Section]] = {
+    "line_of_sight": line_of_sight.section,
+    "zone": zone.section,
+}
+_MOST_TURBINES = 3_000
+_MOST_VICTIM_COLUMNS = 8
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """All that concerns one radar or link."""
+
+    name: str
+    about: str
+    sections: dict[str, Section]
+
+    @property
+    def gravest(self) -> Section:
+        return max(self.sections.values(), key=lambda section: section.verdict)
+
+
+def render_report(assessment: Assessment) -> str:
+    """The report as one HTML file that needs nothing else."""
+    victims: list[Radar | Link] = [*assessment.study.radars, *assessment.study.links]
+    chapters = [
+        _chapter(assessment, victim) for victim in victims if assessment.tables_of(victim=victim.name)
+    ]
+    chapters.sort(key=lambda chapter: -chapter.gravest.verdict)
+    titles = {
+        (chapter.name, check): section.title
+        for chapter in chapters
+        for check, section in chapter.sections.items()
+    }
+    shown = np.argsort(-assessment.turbine_verdicts(), kind="stable")[:_MOST_TURBINES]
+    return render(
+        "report.html",
+        title=assessment.study.name,
+        date=date.today().isoformat(),
+        verdict=max(chapter.gravest.verdict for chapter in chapters),
+        summary=overall_sentences(assessment),
+        warnings=assessment.warnings,
+        chapters=chapters,
+        map=assessment_map(assessment, shown, titles),
+        turbine_table=_turbine_table(assessment, shown, chapters) if len(shown) else None,
+        inputs=inputs.tables(assessment),
+        assumptions=inputs.assumptions(assessment.assumptions),
+    )
+
+
+def _chapter(assessment: Assessment, victim: Radar | Link) -> Chapter:
+    tables = {table.check: table for table in assessment.tables_of(victim=victim.name)}
+    sections = {
+        check: build(assessment, tables[check]) for check, build in SECTIONS.items() if check in tables
+    }
+    kind = "VHF" if victim.kind == "vhf" else victim.kind
+    return Chapter(victim.name, f"{kind} {'radar' if isinstance(victim, Radar) else 'link'}", sections)
+
+
+def _turbine_table(assessment: Assessment, shown: Ints, chapters: list[Chapter]) -> Table:
+    turbines, verdicts = assessment.study.turbines, assessment.turbine_verdicts()
+    gravest = np.full(len(turbines), "", object)
+    for chapter in reversed(chapters):
+        for check in reversed(chapter.sections):
+            for table in assessment.tables_of(check, chapter.name):
+                rows = np.flatnonzero(np.isin(table.turbine, shown))
+                rows = rows[
+                    (table.verdict[rows] == verdicts[table.turbine[rows]]) & (table.verdict[rows] > CLEAR)
+                ]
+                gravest[table.turbine[rows]] = f"{chapter.name}: " * (len(chapters) > 1) + table.reason[rows]
+    columns = [Column("Turbine", turbines.id.tolist())]
+    if len(assessment.study.farms) > 1:
+        columns.append(
+            Column("Farm", (turbines.farm + np.where(turbines.is_existing, " (existing)", "")).tolist())
+        )
+    columns += [
+        Column("Tip height (m)", turbines.tip_height_agl_m, 0),
+        Column("Verdict", verdicts, is_verdict=True),
+    ]
+    if 1 < len(chapters) <= _MOST_VICTIM_COLUMNS:
+        columns += [
+            Column(
+                chapter.name, assessment.turbine_verdicts(victim=chapter.name), is_verdict=True, is_brief=True
+            )
+            for chapter in chapters
+        ]
+    rest = f"The worst {len(shown):,} of {len(turbines):,} are listed and mapped; findings.csv has them all."
+    columns.append(Column("Gravest finding", gravest.tolist()))
+    return Table(rest * (len(shown) < len(turbines)), columns, shown, np.arange(len(turbines)))

@@ -1,0 +1,1 @@
+"""One module per check: what the report says of it."""

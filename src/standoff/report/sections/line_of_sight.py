@@ -1,0 +1,88 @@
+"""The report on line of sight."""
+
+import numpy as np
+from markupsafe import Markup
+
+from standoff.checks.line_of_sight import SightEvidence
+from standoff.model.assessment import Assessment
+from standoff.model.findings import CLEAR, CONCERN, VERDICTS, FindingTable
+from standoff.model.words import counted, height
+from standoff.report.blocks import (
+    Block,
+    Column,
+    Gallery,
+    Section,
+    finding_table,
+    sentences,
+    unknown_sentence,
+    worst,
+    worst_first,
+)
+from standoff.report.profile_picture import profile_svg
+from standoff.report.summary import agreeing
+
+_MOST_PROFILES = 2_000
+
+
+def section(assessment: Assessment, table: FindingTable) -> Section:
+    values, turbines = table.values, assessment.study.turbines.take(table.turbine)
+    seen, hidden = table.verdict == CONCERN, table.verdict == CLEAR
+    over_m = -values["margin_m"]
+    hubs = int((seen & (values["hidden_height_agl_m"] < turbines.hub_height_agl_m)).sum())
+    shaky = values["margin_is_thin"].astype(bool) | ~(
+        values["survives_k1"].astype(bool) & values["survives_k2"].astype(bool)
+    )
+    parts = []
+    if seen.any():
+        detail = "" if hubs == seen.sum() else f", {seen.sum() - hubs:,} of them by their blades alone"
+        parts.append(f"The radar sees {seen.sum():,} of {counted(len(table), 'turbine')}{detail}.")
+    if hidden.any():
+        parts.append(f"{agreeing(hidden.sum(), 'turbine is', 'turbines are')} hidden up to the tip.")
+    if marginal := int((hidden & shaky).sum()):
+        parts.append(f"Terrain error or stronger refraction could bring {marginal:,} of those into sight.")
+    action = ""
+    if (lowerable := seen & ~turbines.is_existing & (over_m <= 0.25 * turbines.tip_height_agl_m)).any():
+        action = f"Lowering the tip by up to {height(np.ceil(over_m[lowerable].max()))} would hide {counted(lowerable.sum(), 'turbine')}."
+    elif (seen & ~turbines.is_existing).any():
+        action = "No modest lowering hides them; they would have to move."
+    most = _MOST_PROFILES // len(assessment.study.radars)
+
+    def blocks() -> list[Block]:
+        columns = [
+            Column("Range (km)", values["range_m"] / 1000, 1),
+            Column("Bearing (°)", values["bearing_deg"], 1),
+            Column("Ground (m)", values["ground_amsl_m"], 0),
+            Column("Tip height (m)", values["tip_height_agl_m"], 0),
+            Column("Hidden up to (m)", values["hidden_height_agl_m"], 0),
+            Column("Rotor in sight (%)", 100 * values["visible_rotor_fraction"], 0),
+            Column("Crest at (km)", values["crest_range_m"] / 1000, 1),
+            Column("Reversed by", [_reversed_by(table, row) for row in range(len(table))]),
+        ]
+        return [finding_table(table, over_m, columns, most), _profiles(assessment, table, most)]
+
+    return Section("Line of sight", worst(table), sentences(*parts, unknown_sentence(table)), action, blocks)
+
+
+def _reversed_by(table: FindingTable, row: int) -> str:
+    causes = ["terrain error"] if table.values["margin_is_thin"][row] else []
+    return ", ".join(causes + [f"k = {k}" for k in (1, 2) if table.values[f"survives_k{k}"][row] is False])
+
+
+def _profiles(assessment: Assessment, table: FindingTable, most: int) -> Gallery:
+    lines = next(item.lines for item in assessment.evidence_of(SightEvidence) if item.radar == table.victim)
+    turbines, k_factor = assessment.study.turbines, assessment.study.atmosphere.k_factor
+    pictures = []
+    for row in worst_first(table, -table.values["margin_m"])[:most].tolist():
+        turbine, verdict = int(table.turbine[row]), VERDICTS[table.verdict[row]]
+        sizes_m = turbines.hub_height_agl_m[turbine], turbines.rotor_diameter_m[turbine]
+        label = f"Terrain from {table.victim} to {table.source[row]}"
+        svg = profile_svg(lines, row, assessment.turbine_ground_amsl_m[turbine], *sizes_m, k_factor, label)
+        caption = Markup('<figcaption><b class="mark {}">{}</b> {}</figcaption>').format(
+            verdict, table.source[row], table.reason[row]
+        )
+        pictures.append((turbine, caption + svg))
+    caption_text = (
+        "The dashed line is the lowest ray that clears the terrain, and the dot the crest that sets it. It bends "
+        "upward because the earth curves away under it. The part of the rotor that is in sight is filled."
+    )
+    return Gallery(caption_text, pictures)

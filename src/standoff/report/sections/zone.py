@@ -1,0 +1,55 @@
+"""The report on safeguarding zones."""
+
+import numpy as np
+
+from standoff.checks.zone import outer_range_m, zones_for
+from standoff.model.assessment import Assessment
+from standoff.model.findings import CLEAR, VERDICTS, FindingTable, Verdict
+from standoff.model.words import counted, distance, listed
+from standoff.report.blocks import Block, Column, Section, Table, sentences, unknown_sentence, worst
+from standoff.report.summary import agreeing
+
+
+def section(assessment: Assessment, table: FindingTable) -> Section:
+    radar = next(radar for radar in assessment.study.radars if radar.name == table.victim)
+    rules = assessment.study.rules_for(radar)
+    zones = list({zone.name: zone for zone in zones_for(radar, rules)}.values())
+    members = [table.values["zone"] == zone.name for zone in zones]
+    taken = [(zone, inside) for zone, inside in zip(zones, members, strict=True) if inside.any()]
+    graver = [(zone, inside) for zone, inside in taken if zone.verdict != "clear"] or taken
+    finding, action = (
+        f"{agreeing(table.count(CLEAR), 'turbine stands', 'turbines stand')} outside every zone.",
+        "",
+    )
+    if graver:
+        first, inside = graver[0]
+        reach = f", within {distance(first.within_m)}" if first.within_m else ""
+        finding = f"{agreeing(inside.sum(), 'turbine stands', 'turbines stand')} in “{first.name}”{reach}"
+        finding += f", where the rule asks for {first.asks}." if first.asks else "."
+        if others := sum(int(inside.sum()) for _, inside in graver[1:]):
+            finding += f" Milder zones hold {others:,} more."
+        names = listed(table.source[inside].tolist(), most=3)
+        if first.verdict == "conflict":
+            beyond = f" beyond {distance(first.within_m)}" if first.within_m else ""
+            action = f"Move {names}{beyond}, or remove {'it' if inside.sum() == 1 else 'them'}."
+        elif first.asks:
+            action = f"Plan for {first.asks} for {counted(inside.sum(), 'turbine')}."
+    elif not table.count(CLEAR):
+        finding = ""
+
+    def blocks() -> list[Block]:
+        columns = [
+            Column("Zone", [zone.name for zone in zones]),
+            Column("Verdict", [VERDICTS.index(Verdict(zone.verdict)) for zone in zones], is_verdict=True),
+            Column("Out to (km)", np.array([outer_range_m(radar, zone) / 1000 for zone in zones]), 1),
+            Column(
+                "Only if", ["in the beam" if zone.min_tilts else "in sight" * zone.in_sight for zone in zones]
+            ),
+            Column("The rule asks for", [zone.asks for zone in zones]),
+            Column("Turbines", [inside.sum() for inside in members], 0),
+        ]
+        return [Table(f"Rule: {rules.source}.", columns)] if zones else []
+
+    return Section(
+        "Safeguarding zones", worst(table), sentences(finding, unknown_sentence(table)), action, blocks
+    )
