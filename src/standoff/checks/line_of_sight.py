@@ -6,7 +6,7 @@ import numpy as np
 
 from standoff.checks.scene import Outcome, Scene
 from standoff.checks.sightlines import Sightlines
-from standoff.model.findings import CLEAR, CONCERN, UNKNOWN
+from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, or_null
 from standoff.model.radar import Radar
 from standoff.model.words import distance, height
 from standoff.physics.arrays import Floats
@@ -32,7 +32,7 @@ def line_of_sight(scene: Scene, radar: Radar) -> Outcome:
         return np.where(measured, column, np.nan)
 
     def same_verdict(other_hidden_agl_m: Floats) -> Floats:
-        return np.asarray(np.where(judged, (lines.tip_agl_m <= other_hidden_agl_m) == lines.is_hidden, None))
+        return or_null(judged, (lines.tip_agl_m <= other_hidden_agl_m) == lines.is_hidden)
 
     hidden_m = where_measured(lines.hidden_agl_m)
     crest_m = np.where(hidden_m > 0, lines.horizon.range_m, np.nan)
@@ -52,7 +52,7 @@ def line_of_sight(scene: Scene, radar: Radar) -> Outcome:
         "crest_amsl_m": np.where(hidden_m > 0, lines.horizon.amsl_m, np.nan),
         "crest_lat": crest_lat,
         "crest_lon": crest_lon,
-        "margin_is_thin": np.where(judged, thin, None),
+        "margin_is_thin": or_null(judged, thin),
         "hidden_height_k1_agl_m": where_measured(lines.hidden_k1_agl_m),
         "hidden_height_k2_agl_m": where_measured(lines.hidden_k2_agl_m),
         "survives_k1": same_verdict(lines.hidden_k1_agl_m),
@@ -95,7 +95,7 @@ def _hidden(scene: Scene, lines: Sightlines, i: int) -> str:
 
 def _in_sight(scene: Scene, lines: Sightlines, i: int) -> str:
     seen_m, rotor_m = lines.tip_agl_m[i] - lines.hidden_agl_m[i], scene.turbines.rotor_diameter_m[i]
-    if lines.hidden_agl_m[i] == 0:
+    if lines.hidden_agl_m[i] < 1:
         return "The whole turbine is in sight."
     if seen_m >= rotor_m:
         return f"The whole rotor is in sight, and the tower from {height(lines.hidden_agl_m[i])} up."

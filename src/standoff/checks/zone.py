@@ -5,7 +5,7 @@ import numpy as np
 from standoff.checks.scene import Outcome, Scene
 from standoff.checks.shapes import circle
 from standoff.checks.sightlines import Sightlines
-from standoff.model.findings import CLEAR, UNKNOWN, VERDICTS, Verdict
+from standoff.model.findings import CLEAR, UNKNOWN, VERDICTS, Verdict, or_null
 from standoff.model.layers import Layer, Shape
 from standoff.model.radar import Radar, band_of
 from standoff.model.rules import RuleSet, Zone
@@ -53,7 +53,7 @@ def zone(scene: Scene, radar: Radar) -> Outcome:
             inside &= (tilts >= one.min_tilts) | (scene.doubt != "")
         undecided &= ~inside
         asks = f": the rule asks for {one.asks}" if one.asks else ""
-        for i in np.flatnonzero(inside):
+        for i in np.flatnonzero(inside).tolist():
             if one.min_tilts and tilts is None:
                 verdict[i], names[i], reasons[i] = (
                     UNKNOWN,
@@ -73,11 +73,11 @@ def zone(scene: Scene, radar: Radar) -> Outcome:
         scene.warn(
             f"The zones of {radar.name} were {drawn_for}; this study has {counted(tall.sum(), 'taller one')}."
         )
-        for i in np.flatnonzero(tall):
+        for i in np.flatnonzero(tall).tolist():
             reasons[i] += f" The zones were {drawn_for}; this one is {lines.tip_agl_m[i]:.0f} m."
     values = {"range_m": lines.range_m, "zone": names, "rule": np.full(count, rules.source, object)}
     if tilts is not None:
-        values["tilts_entered"] = np.where(lines.is_hidden | lines.is_in_sight, tilts, None)
+        values["tilts_entered"] = or_null(lines.is_hidden | lines.is_in_sight, tilts)
     return Outcome(
         [scene.per_turbine("zone", radar.name, verdict, reasons, values)], [_rings(scene, radar, zones)]
     )
@@ -114,5 +114,10 @@ def _rings(scene: Scene, radar: Radar, zones: list[Zone]) -> Layer:
     for one in zones:
         if np.isfinite(radius_m := outer_range_m(radar, one)) and radius_m not in rings:
             label = f"{radar.name}: {one.name}, {distance(radius_m)}{' if in sight' * one.in_sight}"
-            rings[radius_m] = Shape(circle(scene.site(radar), radius_m), label, one.verdict)
+            rings[radius_m] = Shape(
+                circle(scene.site(radar), radius_m),
+                label,
+                one.verdict,
+                distance(radius_m) * (radius_m > 1000),
+            )
     return Layer(f"Zones of {radar.name}", tuple(rings.values()), shown=True)

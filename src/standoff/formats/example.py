@@ -56,10 +56,10 @@ def _heights_m() -> Floats:
 
 
 def _layout(prefix: str, places_km: list[tuple[float, float]], hub_m: int, rotor_m: int) -> str:
-    rows = [
-        f"{prefix}{number:02d},{_SOUTH + north / _KM_PER_DEG[1]:.5f},{_WEST + east / _KM_PER_DEG[0]:.5f},{hub_m},{rotor_m}\n"
-        for number, (east, north) in enumerate(places_km, start=1)
-    ]
+    rows = []
+    for number, (east_km, north_km) in enumerate(places_km, start=1):
+        lat, lon = _SOUTH + north_km / _KM_PER_DEG[1], _WEST + east_km / _KM_PER_DEG[0]
+        rows.append(f"{prefix}{number:02d},{lat:.5f},{lon:.5f},{hub_m},{rotor_m}\n")
     return "id,lat,lon,hub_height_m,rotor_diameter_m\n" + "".join(rows)
 
 

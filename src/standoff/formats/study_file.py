@@ -60,7 +60,8 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         links = tuple(_located(Link, table, place) for place, table in _named("link", outline.link))
         farms = tuple(_located(Farm, table, place) for place, table in _named("farm", outline.farm))
         routes = tuple(_route(table, place, path.parent) for place, table in _named("route", outline.route))
-        _require_unique("radars, links and routes", [item.name for item in (*radars, *links, *routes)])
+        victims: list[Radar | Link | Route] = [*radars, *links, *routes]
+        _require_unique("radars, links and routes", [victim.name for victim in victims])
         _require_unique("farms", [farm.name for farm in farms])
         for place, crs in [
             ("terrain", outline.terrain.crs),

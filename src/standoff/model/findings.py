@@ -82,3 +82,8 @@ def plain_values(column: NDArray[Any]) -> list[Value]:
         (float(f"{value:.9g}") if math.isfinite(value) else None) if isinstance(value, float) else value
         for value in column.tolist()
     ]
+
+
+def or_null(known: NDArray[np.bool_], column: NDArray[Any]) -> NDArray[Any]:
+    """A column of counts, flags or names, with None where it is not known."""
+    return np.where(known, column.astype(object), np.array(None))

@@ -17,6 +17,8 @@ class Shape:
     geometry: Any
     label: str
     style: Style = "neutral"
+    # A word or two that stay on the map, at the start of a line.
+    tag: str = ""
 
 
 @dataclass(frozen=True, eq=False)

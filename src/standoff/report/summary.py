@@ -26,6 +26,8 @@ def _tally(verdicts: Ints, noun: str) -> str:
         )
         if (count := int((verdicts == code).sum()))
     ]
+    if len(clauses) == 1 and len(verdicts) > 1:
+        return f"All {counted(len(verdicts), noun)} {clauses[0].partition(' ')[2]}."
     return f"Of {counted(len(verdicts), noun)}, {listed(clauses)}."
 
 
@@ -41,7 +43,7 @@ def overall_sentences(assessment: Assessment) -> list[str]:
     if victims(CONFLICT):
         result.append(f"A limit is broken for {victims(CONFLICT)}.")
     if victims(CONCERN):
-        result.append(f"Effects are predicted, or a closer study is asked for, for {victims(CONCERN)}.")
+        result.append(f"{victims(CONCERN)} may be disturbed.")
     if victims(UNKNOWN):
         result.append(f"Missing data leaves the answer open for {victims(UNKNOWN)}.")
     if not result:

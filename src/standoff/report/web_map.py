@@ -33,7 +33,12 @@ class MapFrame:
         west = shape.geometry.bounds[0]
         turns = np.array([round(float(self.lon(west)) - west), 0])
         moved = shapely.transform(shape.geometry, lambda points: (points + turns).round(5))
-        return {"geometry": shapely.geometry.mapping(moved), "label": shape.label, "style": shape.style}
+        return {
+            "geometry": shapely.geometry.mapping(moved),
+            "label": shape.label,
+            "style": shape.style,
+            "tag": shape.tag,
+        }
 
     def layer(self, layer: Layer) -> dict[str, Any]:
         shapes = [self.shape(shape) for shape in layer.shapes if not shape.geometry.is_empty]

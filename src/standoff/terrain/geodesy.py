@@ -22,21 +22,21 @@ def _flat(*values: Real) -> tuple[tuple[int, ...], list[Floats]]:
 def range_and_bearing(lat: Real, lon: Real, to_lat: Real, to_lon: Real) -> tuple[Floats, Floats]:
     """Geodesic distance in metres, and the bearing at the start in degrees from true north."""
     shape, flat = _flat(lon, lat, to_lon, to_lat)
-    bearing_deg, _, range_m = _WGS84.inv(*flat)
+    bearing_deg, _, range_m = _WGS84.inv(flat[0], flat[1], flat[2], flat[3])
     return range_m[:-2].reshape(shape), bearing_deg[:-2].reshape(shape) % 360
 
 
 def destination(lat: Real, lon: Real, bearing_deg: Real, range_m: Real) -> tuple[Floats, Floats]:
     """Latitude and longitude reached along a geodesic."""
     shape, flat = _flat(lon, lat, bearing_deg, range_m)
-    to_lon, to_lat, _ = _WGS84.fwd(*flat)
+    to_lon, to_lat, _ = _WGS84.fwd(flat[0], flat[1], flat[2], flat[3])
     return to_lat[:-2].reshape(shape), to_lon[:-2].reshape(shape)
 
 
 def reproject(transformer: pyproj.Transformer, x: Real, y: Real) -> tuple[Floats, Floats]:
     """Points in another CRS; infinite where it does not reach them."""
     shape, flat = _flat(x, y)
-    new_x, new_y = transformer.transform(*flat)
+    new_x, new_y = transformer.transform(flat[0], flat[1])
     return new_x[:-2].reshape(shape), new_y[:-2].reshape(shape)
 
 

@@ -26,13 +26,20 @@
   showAll();
   L.imageOverlay(data.relief.url, reliefBounds, { pane: "tilePane", alt: "Shaded relief" }).addTo(map);
 
+  // A label under the turbines, so that it never covers one.
+  function tag(text, at, className) {
+    const icon = L.divIcon({ className: "tag", html: element("span", className, text), iconSize: [0, 0] });
+    return L.marker(at, { icon, interactive: false, keyboard: false, pane: "shadowPane" });
+  }
+
   function addLayers() {
     for (const layer of data.layers) {
       const group = L.layerGroup(layer.shapes.map((shape) => {
         const style = { color: colours[shape.style], weight: 1.5, fillOpacity: 0.25 };
         const pointToLayer = (_, at) => L.circleMarker(at, { radius: 3 });
-        return L.geoJSON(shape.geometry, { style, pointToLayer })
+        const drawn = L.geoJSON(shape.geometry, { style, pointToLayer, smoothFactor: 0.3 })
           .bindTooltip(() => element("span", "", shape.label), { sticky: true });
+        return shape.tag ? L.layerGroup([drawn, tag(shape.tag, shape.geometry.coordinates[0].slice().reverse(), "ring")]) : drawn;
       }));
       const box = Object.assign(element("input"), { type: "checkbox", checked: layer.shown });
       const update = () => (box.checked ? group.addTo(map) : group.remove());
@@ -47,8 +54,8 @@
     for (const line of data.lines) {
       const style = line.kind === "link" ? { color: "#6a3d9a" } : { color: colours.neutral, dashArray: "7 5" };
       L.polyline(line.points, { weight: 2, ...style }).addTo(map)
-        .bindTooltip(element("span", "", line.name), { permanent: named, direction: "center", className: "name" })
-        .bindPopup(element("span", "", `${line.name}: ${line.about}`));
+        .bindTooltip(element("span", "", `${line.name}: ${line.about}`), { sticky: true });
+      if (named) tag(line.name, line.kind === "link" ? line.points[1] : line.points[0], "line").addTo(map);
     }
     for (const radar of data.radars) {
       L.marker(radar.at, { icon: L.divIcon({ className: "radar-pin", iconSize: [16, 16] }), zIndexOffset: 9000 }).addTo(map)

@@ -34,7 +34,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
     )
     parts = []
     if seen.any():
-        detail = "" if hubs == seen.sum() else f", {seen.sum() - hubs:,} of them by their blades alone"
+        detail = "" if hubs == seen.sum() else f", {seen.sum() - hubs:,} of them above the hub only"
         parts.append(f"The radar sees {seen.sum():,} of {counted(len(table), 'turbine')}{detail}.")
     if hidden.any():
         parts.append(f"{agreeing(hidden.sum(), 'turbine is', 'turbines are')} hidden up to the tip.")
@@ -42,7 +42,8 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         parts.append(f"Terrain error or stronger refraction could bring {marginal:,} of those into sight.")
     action = ""
     if (lowerable := seen & ~turbines.is_existing & (over_m <= 0.25 * turbines.tip_height_agl_m)).any():
-        action = f"Lowering the tip by up to {height(np.ceil(over_m[lowerable].max()))} would hide {counted(lowerable.sum(), 'turbine')}."
+        lower = height(np.ceil(over_m[lowerable].max()))
+        action = f"Lowering the tip by up to {lower} would hide {counted(lowerable.sum(), 'turbine')}."
     elif (seen & ~turbines.is_existing).any():
         action = "No modest lowering hides them; they would have to move."
     most = _MOST_PROFILES // len(assessment.study.radars)

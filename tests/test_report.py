@@ -1,0 +1,72 @@
+"""The report, in a real browser. `visit` fails a test on any console error or network request."""
+
+import pytest
+
+import standoff
+from scenes import assessed, layout, radar
+
+
+@pytest.fixture(scope="module")
+def example_report(example, tmp_path_factory):
+    return standoff.write_results(example, tmp_path_factory.mktemp("report"))
+
+
+@pytest.mark.parametrize("name", ["neuhaus", "eifel", "hawaii", "block-island", "white-mountains"])
+def test_each_case_shows_every_turbine_on_the_map_in_the_table_and_in_profile(case, visit, tmp_path, name):
+    study = case(name).study
+    page = visit(standoff.write_results(case(name), tmp_path))
+    assert (
+        page.locator("#map .pin").count() == page.locator("#turbines tbody tr").count() == len(study.turbines)
+    )
+    assert page.locator("[data-profile]").count() == len(study.turbines) * len(study.radars)
+    assert page.evaluate("document.querySelector('#map img').naturalWidth") > 100
+    assert "not an authority's approval" in page.inner_text("#verdict")
+
+
+def test_a_click_on_a_turbine_shows_its_findings_and_profile(visit, example_report):
+    page = visit(example_report)
+    page.click('#map .pin[title="R13"]')
+    assert "No-build zone" in page.inner_text("#details")
+    assert page.locator("#details svg.profile").count() == 4
+
+
+def test_the_map_zooms_and_marks_by_the_chosen_check(visit, example, example_report):
+    page = visit(example_report)
+    scale = page.inner_text(".leaflet-control-scale-line")
+    page.click(".leaflet-control-zoom-in")
+    page.locator(".leaflet-control-scale-line", has_not_text=scale).wait_for()
+    page.select_option("#map-controls select", label="Beacon: Line of sight")
+    assert (
+        page.locator("#map .pin.clear").count()
+        == example.tables_of("line_of_sight", "Beacon")[0].count(0)
+        > 0
+    )
+
+
+def test_a_table_sorts_by_number_both_ways(visit, example_report):
+    table = visit(example_report).locator("table", has_text="Hidden up to").first
+    for descending in (False, True):
+        table.get_by_text("Hidden up to").click()
+        heights = [
+            float(text.replace(",", "")) for text in table.locator("td:nth-child(7)").all_inner_texts()
+        ]
+        assert heights == sorted(heights, reverse=descending)
+
+
+def test_the_report_fits_a_phone_and_prints(visit, example_report):
+    page = visit(example_report, width=380)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+    assert page.pdf().startswith(b"%PDF")
+
+
+def test_users_text_stays_text(visit, tmp_path):
+    name = "</script><img src=x onerror=alert(1)>$a_$"
+    table = layout((90, 3_000), (80, 3_000)).replace("T1", name)
+    radars = [
+        radar(name=name + preset, kind=None, preset=preset)
+        for preset in ("falcon-ii", "mode-s", "c-band-weather")
+    ]
+    page = visit(standoff.write_results(assessed(tmp_path, table, name=name, radar=radars), tmp_path))
+    page.locator("#turbines tbody tr", has_text=name).first.click()
+    assert page.inner_text("h1") == page.inner_text("#details h3") == name
+    assert page.locator("img[src=x]").count() == 0
