@@ -15,7 +15,7 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/dev-installed
+bench: .venv/dev-installed .venv-peers/installed
 	$(BIN)/python benchmarks/run.py
 
 install: .venv/installed
@@ -27,4 +27,10 @@ install: .venv/installed
 
 .venv/dev-installed: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@
+
+# Peers have their own environment: one is GPL, and none is a dependency.
+.venv-peers/installed: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet -r benchmarks/peers.txt
 	touch $@

@@ -10,6 +10,7 @@ import standoff
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 TERRAIN = SHARED / "data" / "terrain"
+PEER_PYTHON = Path(__file__).resolve().parents[1] / ".venv-peers" / "bin" / "python"
 
 # A child's peak memory starts from its parent's, so a small process in between starts and measures it.
 _MEASURE = """
@@ -43,6 +44,17 @@ def process(*arguments, repeats=3):
 
 def standoff_process(*arguments, repeats=3):
     return process(sys.executable, "-m", "standoff", *arguments, repeats=repeats)
+
+
+def peer(script, *arguments):
+    """What a script in benchmarks/peers prints last, as numbers."""
+    command = [PEER_PYTHON, Path(__file__).parent / "peers" / script, *map(str, arguments)]
+    return [
+        float(word)
+        for word in subprocess.run(command, check=True, capture_output=True, text=True)
+        .stdout.splitlines()[-1]
+        .split()
+    ]
 
 
 def show(what, ours, baseline):

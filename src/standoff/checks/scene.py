@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from standoff.checks.placement import Footing, Site, place_antenna
 from standoff.checks.sightlines import Sightlines, trace_sightlines
 from standoff.errors import InputError
+from standoff.model.fields import Section
 from standoff.model.findings import CLEAR, UNKNOWN, Assumption, FindingTable
 from standoff.model.layers import Layer
+from standoff.model.limits import Limits
 from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.model.study import Study
@@ -55,6 +57,21 @@ class Scene:
 
     def assume(self, subject: str, key: str, value: str, why: str) -> None:
         self.assumptions[Assumption(subject, key, value, why)] = None
+
+    def given(self, subject: str, section: Section, key: str, default: str, why: str) -> Any:
+        """A key's value, or else the default, written as in a study file, which is then noted as assumed."""
+        value = getattr(section, section.keys()[key])
+        if value is not None:
+            return value
+        self.assume(subject, key, default, why)
+        return type(section).read(key, default)
+
+    def limit(self, key: str) -> Any:
+        """One of the study's limits. Its default and source are noted if the study does not set it."""
+        info = Limits.model_fields[Limits.keys()[key]]
+        if Limits.keys()[key] not in self.study.limits.model_fields_set:
+            self.assume("limits", key, str(info.default), str(info.description))
+        return getattr(self.study.limits, Limits.keys()[key])
 
     def warn(self, message: str) -> None:
         self.warnings[message] = None

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import standoff
-from standoff.cli.console import print_table, progress_bar, warn
+from standoff.cli.console import progress_bar, warn
 
 StudyFile = Annotated[
     Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)
@@ -50,6 +50,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or em
 
 
 def _assess_and_write(study: Path, out: Path) -> "standoff.Assessment":
+    from standoff.model.words import aligned
     from standoff.report.summary import count_rows, overall_sentences
 
     with progress_bar() as progress:
@@ -58,8 +59,6 @@ def _assess_and_write(study: Path, out: Path) -> "standoff.Assessment":
         report = standoff.write_results(assessment, out)
     warn(assessment.warnings)
     print(assessment.study.name, " ".join(overall_sentences(assessment)), "", sep="\n")
-    print_table(
-        ["victim", "check", "conflict", "concern", "unknown", "clear"], count_rows(assessment), text_columns=2
-    )
+    print(aligned(["victim", "check", "conflict", "concern", "unknown", "clear"], count_rows(assessment), 2))
     print(f"\nReport: {report}")
     return assessment

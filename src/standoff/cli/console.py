@@ -1,7 +1,7 @@
 """What the commands print: results on standard output, progress and warnings on standard error."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 
@@ -23,18 +23,3 @@ def progress_bar() -> Iterator[Callable[[int, int, str], None]]:
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
         print(f"Warning: {message}", file=sys.stderr)
-
-
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
-    """Aligned columns: text to the left, figures to the right."""
-    from rich.cells import cell_len
-
-    lines = [list(headings), *([str(cell) for cell in row] for row in rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        pads = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
-        cells = [
-            cell + pad if i < text_columns else pad + cell
-            for i, (cell, pad) in enumerate(zip(line, pads, strict=True))
-        ]
-        print("  ".join(cells).rstrip())

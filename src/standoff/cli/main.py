@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from standoff import InputError, __version__
-from standoff.cli import assess
+from standoff.cli import assess, calc
+from standoff.errors import ArgumentError
 
 app = typer.Typer(
     help="What a wind farm or a radar will disturb, by how much, and what would fix it.",
@@ -20,6 +21,7 @@ app = typer.Typer(
 )
 for command in (assess.demo, assess.init, assess.assess):
     app.command()(command)
+app.add_typer(calc.app, name="calc")
 
 
 def _print_version(asked: bool) -> None:
@@ -45,5 +47,6 @@ def main() -> None:
     try:
         app(prog_name="standoff")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        flagged = isinstance(error, ArgumentError) and f"--{error.name.replace('_', '-')}: {error.cause}"
+        print(f"Error: {flagged or error}", file=sys.stderr)
         sys.exit(2)

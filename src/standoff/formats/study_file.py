@@ -10,15 +10,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from standoff.errors import InputError, did_you_mean
 from standoff.formats.positions import Notes, parse_crs
 from standoff.formats.route_file import read_route_points
 from standoff.formats.text import decode, read_bytes
 from standoff.formats.turbine_table import read_turbines, told_apart
-from standoff.model.fields import Name, Section
+from standoff.model.fields import Name, Section, validated
 from standoff.model.findings import Assumption
+from standoff.model.limits import Limits
 from standoff.model.link import Link, Route
 from standoff.model.radar import Radar, with_preset
 from standoff.model.rules import DEFAULT_RULES, RuleSet, built_in_rules
@@ -39,6 +40,7 @@ class _Outline(Section):
     name: Name | None = None
     terrain: TerrainSettings
     atmosphere: Atmosphere = Atmosphere()
+    limits: Limits = Limits()
     rules: dict[str, RuleSet] = Field(default_factory=dict)
     farm: tuple[dict[str, Any], ...] = ()
     radar: tuple[dict[str, Any], ...] = ()
@@ -83,6 +85,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         terrain=outline.terrain,
         terrain_paths=terrain_paths,
         atmosphere=outline.atmosphere,
+        limits=outline.limits,
         farms=farms,
         turbines=told_apart(Turbines.joined(parts), notes),
         radars=radars,
@@ -126,37 +129,6 @@ def _at(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from error
-
-
-def validated(kind: type[_Section], table: dict[str, Any]) -> _Section:
-    """A table as its model, or an `InputError` on its first fault."""
-    try:
-        return kind.model_validate(table)
-    except ValidationError as errors:
-        fault = errors.errors()[0]
-        keys = [f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in fault["loc"]]
-        key, context = "".join(keys).lstrip("."), fault.get("ctx", {})
-        match fault["type"]:
-            case "value_error":
-                cause = str(context["error"])
-            case "missing":
-                cause = "this key is required. Add it."
-            case "literal_error":
-                choices = context["expected"].replace("'", '"')
-                cause = f'"{fault["input"]}" is not allowed. Use {choices}.'
-            case "tuple_type" if isinstance(fault["input"], dict):
-                cause = f"this must be a list of tables. Write [[{key}]], with double brackets."
-            case "tuple_type":
-                cause = "this must be a list. Put it in square brackets."
-            case "model_type" | "dict_type":
-                cause = "this must be a table of keys and values."
-            case "float_type":
-                cause = f"{fault['input']!r} must be a bare number, with no quotes or unit."
-            case "string_type":
-                cause = f"{fault['input']!r} must be text. Put it in quotes."
-            case _:
-                cause = f"{fault['msg']}."
-        raise InputError(f"{key}: {cause}" if key else cause) from errors
 
 
 def _named(kind: str, tables: tuple[dict[str, Any], ...]) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -57,7 +57,7 @@ class Assessment:
 
     def tables_of(self, check: str | None = None, victim: str | None = None) -> list[FindingTable]:
         return [
-            table for table in self.tables if check in (None, table.check) and victim in (None, table.victim)
+            table for table in self.tables if check in (None, table.check) and victim in (None, table.owner)
         ]
 
     def evidence_of(self, kind: type[_Evidence]) -> list[_Evidence]:

@@ -1,12 +1,23 @@
 """The base of every table in a study file, and the field types that they share."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar, cast
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from standoff.errors import InputError, did_you_mean
 from standoff.model import units
 from standoff.model.units import Dimension
+
+_Value = TypeVar("_Value")
 
 
 class Section(BaseModel):
@@ -28,6 +39,11 @@ class Section(BaseModel):
                 if key not in known:
                     raise InputError(f'unknown key "{key}". {did_you_mean(key, known)}')
         return table
+
+    @classmethod
+    def read(cls, key: str, written: object) -> Any:
+        """One key's value, as if it stood in a file."""
+        return validated(cls.model_fields[cls.keys()[key]].rebuild_annotation(), written)
 
     def lacks(self, *keys: str) -> list[str]:
         """Those of the keys that were not given."""
@@ -74,6 +90,7 @@ Power = Annotated[float, quantity(units.POWER_DBM, "-60 dBm", "100 MW")]
 Level = Annotated[float, quantity(units.POWER_DBM, "-200 dBm", "0 dBm")]
 Gain = Annotated[float, quantity(units.GAIN_DBI, "-60 dBi", "80 dBi")]
 Loss = Annotated[float, quantity(units.RATIO_DB, "0 dB", "300 dB")]
+Decibels = Annotated[float, quantity(units.RATIO_DB, "-300 dB", "300 dB")]
 Suppression = Annotated[float, quantity(units.RATIO_DB, "-200 dB", "0 dB")]
 Beamwidth = Annotated[float, quantity(units.ANGLE_DEG, "0.01 deg", "180 deg")]
 Elevation = Annotated[float, quantity(units.ANGLE_DEG, "-30 deg", "90 deg")]
@@ -100,3 +117,38 @@ class Antenna(Place):
             both = ", not both" if self.height_agl_m is not None else ""
             raise InputError(f'give "height" (above ground) or "altitude" (above sea level){both}.')
         return self
+
+
+def validated(kind: type[_Value], given: object) -> _Value:
+    """A table or a value as its type, or an `InputError` on its first fault."""
+    try:
+        is_table = isinstance(kind, type) and issubclass(kind, BaseModel)
+        return cast(
+            _Value,
+            cast(Any, kind).model_validate(given) if is_table else TypeAdapter(kind).validate_python(given),
+        )
+    except ValidationError as errors:
+        fault = errors.errors()[0]
+        keys = [f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in fault["loc"]]
+        key, context = "".join(keys).lstrip("."), fault.get("ctx", {})
+        match fault["type"]:
+            case "value_error":
+                cause = str(context["error"])
+            case "missing":
+                cause = "this key is required. Add it."
+            case "literal_error":
+                choices = context["expected"].replace("'", '"')
+                cause = f'"{fault["input"]}" is not allowed. Use {choices}.'
+            case "tuple_type" if isinstance(fault["input"], dict):
+                cause = f"this must be a list of tables. Write [[{key}]], with double brackets."
+            case "tuple_type":
+                cause = "this must be a list. Put it in square brackets."
+            case "model_type" | "dict_type":
+                cause = "this must be a table of keys and values."
+            case "float_type":
+                cause = f"{fault['input']!r} must be a bare number, with no quotes or unit."
+            case "string_type":
+                cause = f"{fault['input']!r} must be text. Put it in quotes."
+            case _:
+                cause = f"{fault['msg']}."
+        raise InputError(f"{key}: {cause}" if key else cause) from errors

@@ -1,10 +1,10 @@
 """Verdicts and findings."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +48,15 @@ class Finding:
     values: Mapping[str, Value]
 
 
+class Row(NamedTuple):
+    """A finding on its way into a table."""
+
+    source: str
+    verdict: int
+    reason: str
+    values: Mapping[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class FindingTable:
     """One check's findings for one victim, as columns."""
@@ -60,6 +69,39 @@ class FindingTable:
     values: Mapping[str, NDArray[Any]]
     # Each row's index into the study's turbines; −1 where the source is a farm or a radar.
     turbine: NDArray[np.integer[Any]]
+    # The radar or link through which a route is harmed.
+    via: str | None = None
+
+    @property
+    def owner(self) -> str:
+        """The radar or link that these findings are about."""
+        return self.via or self.victim
+
+    @classmethod
+    def of_rows(cls, check: str, victim: str, rows: Sequence[Row], via: str | None = None) -> Self:
+        """A few findings whose sources are not turbines."""
+        names = dict.fromkeys(name for row in rows for name in row.values)
+        cells = {name: [row.values.get(name) for row in rows] for name in names}
+        return cls(
+            check,
+            victim,
+            source=np.array([row.source for row in rows], object),
+            verdict=np.array([row.verdict for row in rows], np.int8),
+            reason=np.array([row.reason for row in rows], object),
+            values={
+                name: np.array(
+                    [cell.item() if isinstance(cell, np.generic | np.ndarray) else cell for cell in column],
+                    object,
+                )
+                for name, column in cells.items()
+            },
+            turbine=np.full(len(rows), -1),
+            via=via,
+        )
+
+    def numbers(self, name: str) -> NDArray[np.float64]:
+        """A column as floats, with NaN for null and where the table has no such column."""
+        return self.values[name].astype(float) if name in self.values else np.full(len(self), np.nan)
 
     def __len__(self) -> int:
         return len(self.source)

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from standoff.errors import InputError
 from standoff.model import fields
+from standoff.physics.constants import LIGHT_SPEED_M_S
 
 Polarisation = Literal["horizontal", "vertical"]
 Modulation = Literal["4QAM", "16QAM", "32QAM", "64QAM", "128QAM", "256QAM", "512QAM", "1024QAM"]
@@ -38,12 +39,17 @@ class Link(fields.Section):
     bandwidth_hz: fields.Bandwidth | None = Field(None, alias="bandwidth")
     modulation: Modulation | None = None
     polarisation: Polarisation | None = None
+    fade_margin_db: fields.Loss | None = Field(None, alias="fade_margin")
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:
         if (self.tx.lat, self.tx.lon) == (self.rx.lat, self.rx.lon):
             raise InputError("tx and rx are at the same place. Correct one of them.")
         return self
+
+    @property
+    def wavelength_m(self) -> float:
+        return LIGHT_SPEED_M_S / self.frequency_hz
 
 
 class Waypoint(fields.Place):

@@ -10,11 +10,15 @@ from pydantic import Field, model_validator
 from standoff.errors import InputError
 from standoff.model import fields, units
 from standoff.model.findings import Assumption
+from standoff.model.limits import Limits
 from standoff.model.link import Link, Route
 from standoff.model.radar import Radar
 from standoff.model.rules import DEFAULT_RULES, RuleSet
 from standoff.model.turbines import Farm, Turbines
 from standoff.physics.constants import STANDARD_K_FACTOR
+
+# Usual in temperate climates. ITU-R P.452 maps both, but its maps may not be redistributed.
+DELTA_N, N0 = 45.0, 325.0
 
 _Accuracy = Annotated[float, fields.quantity(units.LENGTH_M, "0 m", "500 m")]
 
@@ -39,6 +43,8 @@ class TerrainSettings(fields.Section):
 
 class Atmosphere(fields.Section):
     k_factor: fields.Ratio = Field(STANDARD_K_FACTOR, ge=0.2)
+    delta_n: fields.Ratio | None = Field(None, ge=0, le=150)
+    n0: fields.Ratio | None = Field(None, ge=200, le=450)
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,7 @@ class Study:
     terrain: TerrainSettings
     terrain_paths: tuple[Path, ...]
     atmosphere: Atmosphere
+    limits: Limits
     farms: tuple[Farm, ...]
     turbines: Turbines
     radars: tuple[Radar, ...]

@@ -1,6 +1,6 @@
 """Numbers and lists in plain sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -29,3 +29,17 @@ def frequency(hertz: float) -> str:
         pair for pair in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"), (0, "Hz")) if abs(hertz) >= pair[0]
     )
     return f"{hertz / (scale or 1):.6g} {unit}"
+
+
+def aligned(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> str:
+    """A plain-text table: text to the left, figures to the right."""
+    from rich.cells import cell_len
+
+    lines = [list(headings), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+
+    def padded(column: int, cell: str) -> str:
+        pad = " " * (widths[column] - cell_len(cell))
+        return cell + pad if column < text_columns else pad + cell
+
+    return "\n".join("  ".join(padded(*pair) for pair in enumerate(line)).rstrip() for line in lines)

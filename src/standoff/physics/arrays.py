@@ -25,3 +25,13 @@ def kernel(function: _Function) -> _Function:
 def parallel_kernel(function: _Function) -> _Function:
     """As `kernel`, with each `prange` spread over the cores."""
     return cast(_Function, numba.njit(cache=True, parallel=True, error_model="numpy")(function))
+
+
+def bisect(holds: Callable[[Floats], Bools], good: Real, bad: Real, steps: int = 50) -> Floats:
+    """Where a condition stops holding, for many intervals at once. The result is on the good side."""
+    inside, outside = np.asarray(good, float), np.asarray(bad, float)
+    for _ in range(steps):
+        middle = np.asarray((inside + outside) / 2)
+        fine = holds(middle)
+        inside, outside = np.where(fine, middle, inside), np.where(fine, outside, middle)
+    return inside

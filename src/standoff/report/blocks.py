@@ -44,6 +44,8 @@ class Table:
     rows: Sequence[int] | Ints | None = None
     # The turbine that each row leads to on the map.
     turbines: Ints | None = None
+    # Its order carries meaning, so it is not sorted.
+    is_budget: bool = False
 
     @property
     def shown(self) -> list[int]:
@@ -86,6 +88,8 @@ class Section:
     action: str
     # Built only if the section is shown in full: figures are slow.
     blocks: Callable[[], Sequence[Block]] = tuple
+    # Among sections with one verdict, the weightiest speaks for the radar or link.
+    weight: int = 0
 
 
 def worst(*tables: FindingTable) -> int:
@@ -119,3 +123,11 @@ def unknown_sentence(table: FindingTable, noun: str = "turbine") -> str:
 
 def sentences(*parts: str) -> str:
     return " ".join(part for part in parts if part)
+
+
+def budget_table(*items: tuple[str, float, str], caption: str = "") -> Table:
+    """A calculation line by line: item, value, unit."""
+    names, values, units = zip(*items, strict=True)
+    return Table(
+        caption, [Column("Item", names), Column("Value", values, 1), Column("Unit", units)], is_budget=True
+    )

@@ -7,21 +7,23 @@ from datetime import date
 import numpy as np
 
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, FindingTable
+from standoff.model.findings import CLEAR
 from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.physics.arrays import Ints
 from standoff.report import inputs
 from standoff.report.blocks import Column, Section, Table
 from standoff.report.html import render
-from standoff.report.sections import line_of_sight, zone
+from standoff.report.sections import line_of_sight, radio_range, radio_scatter, zone
 from standoff.report.summary import overall_sentences
 from standoff.report.web_map import assessment_map
 
-# In the order of the report. Where verdicts tie, the earlier section opens the chapter.
-SECTIONS: dict[str, Callable[[Assessment, FindingTable], Section]] = {
-    "line_of_sight": line_of_sight.section,
-    "zone": zone.section,
+# In the order of the report. A section is given the assessment and its checks' tables for one radar or link.
+SECTIONS: dict[tuple[str, ...], Callable[..., Section]] = {
+    ("line_of_sight",): line_of_sight.section,
+    ("zone",): zone.section,
+    ("radio_range",): radio_range.section,
+    ("radio_scatter",): radio_scatter.section,
 }
 _MOST_TURBINES = 3_000
 _MOST_VICTIM_COLUMNS = 8
@@ -33,11 +35,11 @@ class Chapter:
 
     name: str
     about: str
-    sections: dict[str, Section]
+    sections: dict[tuple[str, ...], Section]
 
     @property
     def gravest(self) -> Section:
-        return max(self.sections.values(), key=lambda section: section.verdict)
+        return max(self.sections.values(), key=lambda section: (section.verdict, section.weight))
 
 
 def render_report(assessment: Assessment) -> str:
@@ -50,7 +52,8 @@ def render_report(assessment: Assessment) -> str:
     titles = {
         (chapter.name, check): section.title
         for chapter in chapters
-        for check, section in chapter.sections.items()
+        for checks, section in chapter.sections.items()
+        for check in checks
     }
     shown = np.argsort(-assessment.turbine_verdicts(), kind="stable")[:_MOST_TURBINES]
     return render(
@@ -69,9 +72,11 @@ def render_report(assessment: Assessment) -> str:
 
 
 def _chapter(assessment: Assessment, victim: Radar | Link) -> Chapter:
-    tables = {table.check: table for table in assessment.tables_of(victim=victim.name)}
+    tables = assessment.tables_of(victim=victim.name)
     sections = {
-        check: build(assessment, tables[check]) for check, build in SECTIONS.items() if check in tables
+        checks: build(assessment, *chosen)
+        for checks, build in SECTIONS.items()
+        if (chosen := [table for table in tables if table.check in checks])
     }
     kind = "VHF" if victim.kind == "vhf" else victim.kind
     return Chapter(victim.name, f"{kind} {'radar' if isinstance(victim, Radar) else 'link'}", sections)
@@ -81,7 +86,8 @@ def _turbine_table(assessment: Assessment, shown: Ints, chapters: list[Chapter])
     turbines, verdicts = assessment.study.turbines, assessment.turbine_verdicts()
     gravest = np.full(len(turbines), "", object)
     for chapter in reversed(chapters):
-        for check in reversed(chapter.sections):
+        by_weight = sorted(chapter.sections, key=lambda checks: chapter.sections[checks].weight)
+        for check in (check for checks in by_weight for check in checks):
             for table in assessment.tables_of(check, chapter.name):
                 rows = np.flatnonzero(np.isin(table.turbine, shown))
                 rows = rows[

@@ -34,7 +34,7 @@ def _tally(verdicts: Ints, noun: str) -> str:
 def overall_sentences(assessment: Assessment) -> list[str]:
     worst: dict[str, int] = {}
     for table in assessment.tables:
-        worst[table.victim] = max(worst.get(table.victim, CLEAR), int(table.verdict.max(initial=CLEAR)))
+        worst[table.owner] = max(worst.get(table.owner, CLEAR), int(table.verdict.max(initial=CLEAR)))
 
     def victims(code: int) -> str:
         return listed([victim for victim, verdict in worst.items() if verdict == code])
@@ -62,6 +62,6 @@ def count_rows(assessment: Assessment) -> list[list[object]]:
     pooled = len(assessment.tables) > _MOST_COUNT_ROWS
     counts: dict[tuple[str, str], Ints] = {}
     for table in assessment.tables:
-        key = ("all" if pooled else table.victim, table.check)
+        key = ("all" if pooled else table.owner, table.check)
         counts[key] = counts.get(key, 0) + np.bincount(table.verdict, minlength=4)[::-1]
     return [[*key, *(count or "." for count in row.tolist())] for key, row in counts.items()]

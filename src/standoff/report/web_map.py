@@ -99,7 +99,7 @@ def assessment_map(assessment: Assessment, shown: Ints, titles: dict[tuple[str, 
     reasons: dict[str, int] = {}
     for table in assessment.tables:
         for row in np.flatnonzero(np.isin(table.turbine, shown)).tolist():
-            topic = topics.setdefault((table.victim, titles[table.victim, table.check]), len(topics))
+            topic = topics.setdefault((table.owner, titles[table.owner, table.check]), len(topics))
             reason = reasons.setdefault(table.reason[row], len(reasons))
             entries[int(table.turbine[row])]["findings"].append([topic, int(table.verdict[row]), reason])
     return frame.base(assessment.study, assessment.layers) | {

@@ -51,5 +51,10 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         return [Table(f"Rule: {rules.source}.", columns)] if zones else []
 
     return Section(
-        "Safeguarding zones", worst(table), sentences(finding, unknown_sentence(table)), action, blocks
+        "Safeguarding zones",
+        worst(table),
+        sentences(finding, unknown_sentence(table)),
+        action,
+        blocks,
+        weight=1,
     )

@@ -1,0 +1,187 @@
+"""Path loss over terrain after ITU-R P.452-18."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from standoff.calc._calculation import Arguments, Calculation
+from standoff.calc._vhf import AntennaHeight
+from standoff.errors import ArgumentError, InputError
+from standoff.formats.profile_file import read_profile
+from standoff.model import fields, units
+from standoff.model.link import Polarisation
+from standoff.model.study import DELTA_N, N0
+from standoff.model.words import aligned, distance
+from standoff.physics import p452
+from standoff.physics.arrays import Real
+from standoff.physics.constants import LIGHT_SPEED_M_S
+from standoff.physics.path_analysis import Paths
+from standoff.report.plots.path import path_figure
+
+_Time = Annotated[float, fields.quantity(units.PERCENT, "0.001 %", "50 %")]
+_ToCoast = Annotated[float, fields.quantity(units.LENGTH_M, "0 m", "10000 km")]
+_Pressure = Annotated[float, fields.quantity(units.PRESSURE_HPA, "300 hPa", "1100 hPa")]
+_Temperature = Annotated[float, fields.quantity(units.TEMPERATURE_K, "-70 C", "60 C")]
+_DeltaN = Annotated[fields.Ratio, Field(ge=0, le=150)]
+_N0 = Annotated[fields.Ratio, Field(ge=200, le=450)]
+
+
+def path(
+    *,
+    frequency: str,
+    time: str,
+    tx_height: str,
+    rx_height: str,
+    profile: str | os.PathLike[str] | None = None,
+    study: str | os.PathLike[str] | None = None,
+    tx: str | None = None,
+    rx: str | None = None,
+    latitude: float | None = None,
+    delta_n: float | None = None,
+    n0: float | None = None,
+    polarisation: str | None = None,
+    tx_gain: str | None = None,
+    rx_gain: str | None = None,
+    tx_to_coast: str | None = None,
+    rx_to_coast: str | None = None,
+    pressure: str | None = None,
+    temperature: str | None = None,
+) -> Calculation:
+    """The basic loss that is not exceeded for `time` of the year, and each mechanism's part.
+
+    The ground is a `profile` file, or a `study`'s terrain between `tx` and `rx`, each "lat,lon".
+    """
+    arguments = Arguments()
+    read = arguments.read
+    frequency_hz, percent = read("frequency", frequency, fields.Frequency), read("time", time, _Time)
+    heights_m = read("tx_height", tx_height, AntennaHeight), read("rx_height", rx_height, AntennaHeight)
+    if profile is not None and study is None and tx is None and rx is None:
+        paths, assumed = read_profile(Path(profile))
+        arguments.assumed |= assumed
+        defaults: dict[str, Any] = {"tx_to_coast": "500 km", "rx_to_coast": "500 km"}
+    elif study is not None and profile is None:
+        paths, defaults = _cut(study, tx, rx, arguments)
+    else:
+        raise ArgumentError("profile", "give either a profile file, or a study with the positions tx and rx.")
+    ends_amsl_m = paths.ground_amsl_m[0] + heights_m[0], paths.ground_amsl_m[-1] + heights_m[1]
+    terminals = [
+        p452.Terminal(
+            amsl_m,
+            read(f"{end}_gain", gain, fields.Gain, "0 dBi"),
+            read(f"{end}_to_coast", to_coast, _ToCoast, defaults[f"{end}_to_coast"]),
+        )
+        for end, amsl_m, gain, to_coast in zip(
+            ("tx", "rx"), ends_amsl_m, (tx_gain, rx_gain), (tx_to_coast, rx_to_coast), strict=True
+        )
+    ]
+    climate = p452.Climate(
+        read("latitude", latitude, fields.Latitude, defaults.get("latitude")),
+        read("delta_n", delta_n, _DeltaN, defaults.get("delta_n", DELTA_N)),
+        read("n0", n0, _N0, defaults.get("n0", N0)),
+        read("pressure", pressure, _Pressure, "1013 hPa"),
+        read("temperature", temperature, _Temperature, "15 C"),
+    )
+    vertical = read("polarisation", polarisation, Polarisation, "vertical") == "vertical"
+    if not p452.FREQUENCY_RANGE_HZ[0] <= frequency_hz <= p452.FREQUENCY_RANGE_HZ[1]:
+        arguments.warnings.append("P.452 holds from 100 MHz to 50 GHz; this result is outside its validity.")
+
+    def loss_for(percents: Real) -> p452.PathLoss:
+        repeated = paths._replace(
+            first=paths.first.repeat(np.size(percents)), stop=paths.stop.repeat(np.size(percents))
+        )
+        return p452.path_loss(repeated, terminals[0], terminals[1], climate, frequency_hz, percents, vertical)
+
+    def draw() -> Any:
+        percents = np.geomspace(0.001, 50, 120)
+        wavelength_m = LIGHT_SPEED_M_S / frequency_hz
+        return path_figure(
+            paths, ends_amsl_m, float(climate.radius_m), wavelength_m, percents, loss_for(percents)
+        )
+
+    values = _values(loss_for(percent), paths, climate)
+    rows = [
+        [label, f"{values[key].item():.2f}"]
+        for label, key in (
+            ("Free space, with gases", "free_space_loss_db"),
+            ("Line of sight, with focusing", "line_of_sight_loss_db"),
+            ("Diffraction, on top of that", "diffraction_loss_db"),
+            ("Troposcatter", "troposcatter_loss_db"),
+            ("Ducting", "ducting_loss_db"),
+            ("Basic loss, all blended", "basic_loss_db"),
+        )
+    ]
+    sight = "in line of sight" if values["line_of_sight"] else "beyond the horizon"
+    head = f"{distance(paths.length_m[0])}, {sight}; the loss not exceeded for {percent:g} % of the year:"
+    return Calculation(values, arguments, f"{head}\n\n{aligned(['Mechanism', 'Loss (dB)'], rows)}", draw)
+
+
+def _cut(
+    study_path: str | os.PathLike[str], tx: str | None, rx: str | None, arguments: Arguments
+) -> tuple[Paths, dict[str, Any]]:
+    """The profile between two points of a study's terrain, and the defaults that follow from it."""
+    from standoff.checks.placement import place_antenna
+    from standoff.checks.propagation import cut_path, to_coast_m
+    from standoff.checks.scene import open_terrain
+    from standoff.formats.study_file import load_study
+    from standoff.terrain.geodesy import destination, range_and_bearing
+
+    study, ends = load_study(study_path), []
+    with open_terrain(study) as terrain:
+        for name, position in ("tx", tx), ("rx", rx):
+            try:
+                lat, lon = map(float, str(position).split(","))
+            except ValueError as error:
+                raise ArgumentError(name, 'give a position in degrees, as "44.27,-71.30".') from error
+            antenna = arguments.read(name, {"lat": lat, "lon": lon, "height": "0 m"}, fields.Antenna)
+            ends.append(place_antenna(terrain, antenna, name))
+        length_m, bearing_deg = range_and_bearing(ends[0].lat, ends[0].lon, ends[1].lat, ends[1].lon)
+        if not 1 <= length_m <= 10e6:
+            raise ArgumentError("rx", "it must be from 1 m to 10,000 km from tx.")
+        paths, gap = cut_path(terrain, *ends)
+    if gap:
+        raise InputError(f"{study_path}: {gap} Add terrain there.")
+    arguments.assumed["zones"] = "sea where the terrain is level with it; no ground cover"
+    defaults = {
+        f"{end}_to_coast": f"{metres:.0f} m"
+        for end, metres in zip(("tx", "rx"), to_coast_m(paths), strict=True)
+    }
+    climate = study.atmosphere.model_dump(include={"delta_n", "n0"}, exclude_none=True)
+    return paths, defaults | climate | {
+        "latitude": float(destination(ends[0].lat, ends[0].lon, bearing_deg, length_m / 2)[0])
+    }
+
+
+def _values(loss: p452.PathLoss, paths: Paths, climate: p452.Climate) -> dict[str, Any]:
+    view, median = loss.horizons, loss.median_diffraction
+    return {
+        "basic_loss_db": loss.basic_db,
+        "one_way_loss_db": loss.one_way_db,
+        "free_space_loss_db": loss.free_space_db,
+        "line_of_sight_loss_db": loss.line_of_sight_db,
+        "diffraction_loss_db": loss.diffraction_db,
+        "troposcatter_loss_db": loss.troposcatter_db,
+        "ducting_loss_db": loss.ducting_db,
+        "line_of_sight_beta0_loss_db": loss.line_of_sight_beta_db,
+        "median_diffraction_loss_db": median.loss_db,
+        "smooth_earth_loss_db": median.smooth_earth_db,
+        "length_m": paths.length_m,
+        "line_of_sight": view.tx_excess_slope <= 0,
+        "earth_radius_m": climate.radius_m,
+        "beta0_percent": loss.beta0_percent,
+        "sea_fraction": median.geometry.sea_share,
+        "angular_distance_mrad": 1e3 * loss.angular_distance_rad,
+        "roughness_m": view.roughness_m,
+        "longest_land_m": view.longest_land_m,
+        "longest_inland_m": view.longest_inland_m,
+        "tx_horizon_m": view.tx_range_m,
+        "rx_horizon_m": view.rx_range_m,
+        "tx_horizon_mrad": 1e3 * view.tx_angle_rad,
+        "rx_horizon_mrad": 1e3 * view.rx_angle_rad,
+        "tx_effective_height_m": view.tx_effective_height_m,
+        "rx_effective_height_m": view.rx_effective_height_m,
+        "tx_smooth_ground_amsl_m": median.geometry.tx_base_amsl_m,
+        "rx_smooth_ground_amsl_m": median.geometry.rx_base_amsl_m,
+    }

@@ -1,0 +1,96 @@
+"""The `standoff calc` commands. Each hands its flags to the function of the same name in `standoff.calc`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from standoff.cli.console import warn
+
+app = typer.Typer(help="Run one model from flags.", no_args_is_help=True, rich_markup_mode=None)
+
+
+def flag(meaning: str, example: str) -> Any:
+    """An option whose placeholder shows how to write it."""
+    return typer.Option(help=meaning, metavar=example, show_default=False)
+
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+Plot = Annotated[Path | None, flag("Also draw into a .png, .svg or .pdf file.", "FILE")]
+Polarisation = Annotated[str | None, flag("vertical (the default) or horizontal.", "NAME")]
+Gain = Annotated[str | None, flag("Antenna gain; default 0dBi.", "2.1dBi")]
+Loss = Annotated[str | None, flag("A loss in the budget; default 0dB.", "2dB")]
+KFactor = Annotated[float | None, flag("Refraction; default 4/3.", "1.333")]
+
+
+def _run(context: typer.Context) -> None:
+    from standoff import calc
+
+    arguments = dict(context.params)
+    as_json, plot = arguments.pop("as_json"), arguments.pop("plot")
+    result = getattr(calc, str(context.command.name))(
+        **{name: value for name, value in arguments.items() if value != ()}
+    )
+    if plot:
+        result.plot(plot)
+    warn(result["warnings"])
+    print(json.dumps(dict(result), indent=1) if as_json else result)
+
+
+@app.command()
+def vhf(
+    context: typer.Context,
+    frequency: Annotated[list[str], flag("Repeat it, or list with commas, for a table.", "72MHz")],
+    tx_height: Annotated[list[str], flag("Above the surface; may be repeated.", "60ft")],
+    rx_height: Annotated[list[str], flag("Above the surface; may be repeated.", "64ft")],
+    max_loss: Annotated[str | None, flag("The greatest path loss, in place of the budget.", "125dB")] = None,
+    polarisation: Polarisation = None,
+    surface: Annotated[str | None, flag("sea (the default), fresh-water or land.", "NAME")] = None,
+    wave_height: Annotated[str | None, flag("Significant wave height; default 0m.", "2m")] = None,
+    k_factor: KFactor = None,
+    power: Annotated[str | None, flag("Transmitter power.", "10W")] = None,
+    tx_gain: Gain = None,
+    rx_gain: Gain = None,
+    tx_loss: Loss = None,
+    rx_loss: Loss = None,
+    atmosphere_loss: Loss = None,
+    margin: Annotated[str | None, flag("Kept in reserve; default 0dB.", "10dB")] = None,
+    coding_gain: Annotated[str | None, flag("Default 0dB.", "4dB")] = None,
+    sensitivity: Annotated[str | None, flag("The least usable level.", "-115dBm")] = None,
+    bandwidth: Annotated[str | None, flag("With --noise-figure, in place of --sensitivity.", "25kHz")] = None,
+    noise_figure: Annotated[str | None, flag("Of the receiver, at 290 K.", "6dB")] = None,
+    snr: Annotated[str | None, flag("Needed over that noise; default 0dB.", "12dB")] = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Radio range over sea: two rays, and P.526 diffraction."""
+    _run(context)
+
+
+@app.command()
+def path(
+    context: typer.Context,
+    frequency: Annotated[str, flag("From 100MHz to 50GHz.", "6.2GHz")],
+    time: Annotated[str, flag("Share of the year for which the loss is not exceeded.", "0.01%")],
+    tx_height: Annotated[str, flag("Above ground.", "35m")],
+    rx_height: Annotated[str, flag("Above ground.", "60m")],
+    profile: Annotated[Path | None, flag("Rows of km, ground m, cover m, zone (A1, A2, B).", "FILE")] = None,
+    study: Annotated[Path | None, flag("Cut the profile from this study's terrain.", "FILE")] = None,
+    tx: Annotated[str | None, flag("The transmitter, with --study.", "LAT,LON")] = None,
+    rx: Annotated[str | None, flag("The receiver, with --study.", "LAT,LON")] = None,
+    latitude: Annotated[float | None, flag("Of the path's centre; needed with --profile.", "49.5")] = None,
+    delta_n: Annotated[float | None, flag("Refractivity lapse in the lowest km; default 45.", "45")] = None,
+    n0: Annotated[float | None, flag("Refractivity at sea level; default 325.", "325")] = None,
+    polarisation: Polarisation = None,
+    tx_gain: Gain = None,
+    rx_gain: Gain = None,
+    tx_to_coast: Annotated[str | None, flag("Over land along the path; default far.", "3km")] = None,
+    rx_to_coast: Annotated[str | None, flag("Over land along the path; default far.", "3km")] = None,
+    pressure: Annotated[str | None, flag("Of dry air; default 1013hPa.", "1013hPa")] = None,
+    temperature: Annotated[str | None, flag("Default 15C.", "15C")] = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Path loss over terrain by ITU-R P.452-18."""
+    _run(context)

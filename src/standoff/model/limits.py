@@ -1,0 +1,23 @@
+"""The limits that verdicts are drawn at. A study overrides them in its [limits] table."""
+
+from typing import Any
+
+from pydantic import Field
+
+from standoff.model import fields
+
+
+def _limit(key: str, default: object, source: str) -> Any:
+    return Field(default, alias=key, description=source, validate_default=True)
+
+
+_CAP_670 = "UK CAP 670, GEN 02."
+
+
+class Limits(fields.Section):
+    """Each default is written as in a study file, and described by its source."""
+
+    radio_single_db: fields.Decibels = _limit("radio_single", "20 dB", _CAP_670)
+    radio_worst_db: fields.Decibels = _limit("radio_worst", "23 dB", _CAP_670)
+    radio_sum_db: fields.Decibels = _limit("radio_sum", "14 dB", _CAP_670)
+    radio_snr_db: fields.Decibels = _limit("radio_snr", "12 dB", "A usual signal-to-noise ratio for speech.")

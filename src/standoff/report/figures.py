@@ -1,0 +1,92 @@
+"""One look for every Matplotlib figure, in a page or in a file."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from markupsafe import Markup
+
+from standoff.errors import ArgumentError
+from standoff.formats.staging import staged
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#17548f", "#d98200", "#16805d", "#c0212f", "#6a3d9a", "#69738a"
+LAND, WATER = "#cfc8b0", "#b5d3e7"
+# By verdict code. A marker's shape says the same as its colour.
+VERDICT_STYLES = ((GREEN, "o"), (GREY, "s"), (ORANGE, "^"), (RED, "D"))
+LINE_STYLES = ("-", "--", "-.", ":")
+_FILE_TYPES = (".png", ".svg", ".pdf")
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e6ea",
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "lines.linewidth": 1.4,
+    # Text stays text: the browser finds a font for any script, and "$" is not mathematics.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "standoff",
+    "text.parse_math": False,
+}
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    import matplotlib
+
+    colours = matplotlib.rcsetup.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY])  # type: ignore[attr-defined]
+    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": colours}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+@contextmanager
+def drawing(width_in: float = 9, height_in: float = 3.4) -> Iterator[Any]:
+    from matplotlib.figure import Figure
+
+    with _style():
+        yield Figure((width_in, height_in), layout="constrained")
+
+
+def log_axis(axis: Any) -> None:
+    """A logarithmic axis with plain numbers."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 400 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def inline(figure: "Figure") -> Markup:
+    """SVG to stand in a page."""
+    buffer = io.StringIO()
+    with _style():
+        figure.savefig(
+            buffer, format="svg", dpi=130, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        )
+    text = buffer.getvalue()
+    # Its style sheet has a rule for "*", which would reach the whole page.
+    return Markup(text[text.index("<svg") :].replace("*{stroke-linejoin", ".plot *{stroke-linejoin"))
+
+
+def check_plot_path(path: Path) -> None:
+    if path.suffix.lower() not in _FILE_TYPES:
+        raise ArgumentError("plot", f'"{path.name}" must end in {", ".join(_FILE_TYPES)}.')
+
+
+def save(figure: "Figure", path: Path) -> None:
+    check_plot_path(path)
+    with staged(path.parent) as scratch, _style():
+        figure.savefig(scratch / path.name, dpi=130)

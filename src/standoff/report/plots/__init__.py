@@ -1,0 +1,1 @@
+"""Figures of single models, for `standoff calc` and the report."""
