@@ -57,5 +57,25 @@ def peer(script, *arguments):
     ]
 
 
+def scene_of(path):
+    """A study on its ground, for timing one check."""
+    from standoff.checks.placement import place_turbines
+    from standoff.checks.scene import Scene, open_terrain
+
+    study = standoff.load_study(path)
+    terrain = open_terrain(study)
+    return Scene(study, terrain, place_turbines(terrain, study))
+
+
+def turbine_grid(south, west, rows, columns, step_lat, step_lon):
+    """A table of turbines in rows and columns."""
+    places = [
+        (south + row * step_lat, west + column * step_lon) for row in range(rows) for column in range(columns)
+    ]
+    return "id,lat,lon,hub,rotor\n" + "".join(
+        f"T{i},{lat},{lon},120,160\n" for i, (lat, lon) in enumerate(places)
+    )
+
+
 def show(what, ours, baseline):
     print(f"| {what} | {ours} | {baseline} |", flush=True)

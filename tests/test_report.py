@@ -27,7 +27,7 @@ def test_a_click_on_a_turbine_shows_its_findings_and_profile(visit, example_repo
     page = visit(example_report)
     page.click('#map .pin[title="R13"]')
     assert "No-build zone" in page.inner_text("#details")
-    assert page.locator("#details svg.profile").count() == 4
+    assert page.locator("#details svg.profile").count() == 5
 
 
 def test_the_map_zooms_and_marks_by_the_chosen_check(visit, example, example_report):

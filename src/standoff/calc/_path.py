@@ -5,10 +5,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
 
 from standoff.calc._calculation import Arguments, Calculation
-from standoff.calc._vhf import AntennaHeight
 from standoff.errors import ArgumentError, InputError
 from standoff.formats.profile_file import read_profile
 from standoff.model import fields, units
@@ -25,8 +23,6 @@ _Time = Annotated[float, fields.quantity(units.PERCENT, "0.001 %", "50 %")]
 _ToCoast = Annotated[float, fields.quantity(units.LENGTH_M, "0 m", "10000 km")]
 _Pressure = Annotated[float, fields.quantity(units.PRESSURE_HPA, "300 hPa", "1100 hPa")]
 _Temperature = Annotated[float, fields.quantity(units.TEMPERATURE_K, "-70 C", "60 C")]
-_DeltaN = Annotated[fields.Ratio, Field(ge=0, le=150)]
-_N0 = Annotated[fields.Ratio, Field(ge=200, le=450)]
 
 
 def path(
@@ -57,7 +53,10 @@ def path(
     arguments = Arguments()
     read = arguments.read
     frequency_hz, percent = read("frequency", frequency, fields.Frequency), read("time", time, _Time)
-    heights_m = read("tx_height", tx_height, AntennaHeight), read("rx_height", rx_height, AntennaHeight)
+    heights_m = (
+        read("tx_height", tx_height, fields.AntennaHeight),
+        read("rx_height", rx_height, fields.AntennaHeight),
+    )
     if profile is not None and study is None and tx is None and rx is None:
         paths, assumed = read_profile(Path(profile))
         arguments.assumed |= assumed
@@ -79,8 +78,8 @@ def path(
     ]
     climate = p452.Climate(
         read("latitude", latitude, fields.Latitude, defaults.get("latitude")),
-        read("delta_n", delta_n, _DeltaN, defaults.get("delta_n", DELTA_N)),
-        read("n0", n0, _N0, defaults.get("n0", N0)),
+        read("delta_n", delta_n, fields.DeltaN, defaults.get("delta_n", DELTA_N)),
+        read("n0", n0, fields.N0, defaults.get("n0", N0)),
         read("pressure", pressure, _Pressure, "1013 hPa"),
         read("temperature", temperature, _Temperature, "15 C"),
     )

@@ -6,7 +6,6 @@ from itertools import product
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
 
 from standoff.calc._calculation import Arguments, Calculation
 from standoff.errors import ArgumentError
@@ -20,8 +19,6 @@ from standoff.physics.decibels import noise_dbm, to_db
 from standoff.physics.radio_range import MODELS, RAY_MODELS, SmoothPath
 from standoff.report.plots.vhf import MODEL_NAMES, vhf_figure
 
-AntennaHeight = Annotated[float, fields.quantity(units.LENGTH_M, "0.1 m", "30 km")]
-KFactor = Annotated[fields.Ratio, Field(ge=0.2, le=1e6)]
 _WaveHeight = Annotated[float, fields.quantity(units.LENGTH_M, "0 m", "30 m")]
 _SURFACES = {"sea": reflection.SEA, "fresh-water": reflection.FRESH_WATER, "land": reflection.LAND}
 _MOST_CASES, _MOST_PANELS = 200, 12
@@ -86,15 +83,15 @@ def vhf(
         )
         max_loss_db = sent_dbm - needed_dbm
     conditions = (
-        read("k_factor", k_factor, KFactor, STANDARD_K_FACTOR),
+        read("k_factor", k_factor, fields.KFactor, STANDARD_K_FACTOR),
         read("polarisation", polarisation, Polarisation, "vertical") == "vertical",
         _SURFACES[read("surface", surface, Literal["sea", "fresh-water", "land"], "sea")],
         read("wave_height", wave_height, _WaveHeight, "0 m") / 4,
     )
     combinations = product(
         arguments.several("frequency", frequency, fields.Frequency),
-        arguments.several("tx_height", tx_height, AntennaHeight),
-        arguments.several("rx_height", rx_height, AntennaHeight),
+        arguments.several("tx_height", tx_height, fields.AntennaHeight),
+        arguments.several("rx_height", rx_height, fields.AntennaHeight),
     )
     paths = [SmoothPath(hertz, tx_m, rx_m, *conditions) for hertz, tx_m, rx_m in combinations]
     if len(paths) > _MOST_CASES:

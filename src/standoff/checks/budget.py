@@ -2,7 +2,6 @@
 
 from standoff.checks.scene import Scene
 from standoff.model.link import Link
-from standoff.model.words import listed
 from standoff.physics.decibels import noise_dbm
 
 
@@ -35,8 +34,3 @@ def sensitivity_dbm(scene: Scene, link: Link) -> float | None:
     if link.rx.sensitivity_dbm is not None or link.rx.noise_figure_db is None or link.bandwidth_hz is None:
         return link.rx.sensitivity_dbm
     return float(noise_dbm(link.bandwidth_hz, link.rx.noise_figure_db) + scene.limit("radio_snr"))
-
-
-def lacking(name: str, keys: list[str]) -> str:
-    """The reason of a finding that is unknown for want of keys."""
-    return f"The study gives no {listed(keys, most=10)} for {name}."

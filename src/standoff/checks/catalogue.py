@@ -4,10 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from standoff.checks.beam_blockage import beam_blockage
+from standoff.checks.desensitisation import desensitisation
+from standoff.checks.detection import detection
+from standoff.checks.ghost import ghost
 from standoff.checks.line_of_sight import line_of_sight
+from standoff.checks.lost_coverage import lost_coverage
 from standoff.checks.radio_range import radio_range
 from standoff.checks.radio_scatter import radio_scatter
 from standoff.checks.scene import Outcome, Scene
+from standoff.checks.shadow import shadow
 from standoff.checks.zone import zone
 
 
@@ -19,11 +25,19 @@ class Check:
     needs_turbines: bool = True
 
 
-_ALL_RADARS = ("primary", "secondary", "marine", "weather")
+_SEARCH_RADARS = ("primary", "marine")
+_ECHO_RADARS = (*_SEARCH_RADARS, "weather")
+_ALL_RADARS = (*_ECHO_RADARS, "secondary")
 
 CHECKS = (
     Check(line_of_sight, _ALL_RADARS),
     Check(zone, _ALL_RADARS),
+    Check(detection, _ECHO_RADARS),
+    Check(ghost, _ECHO_RADARS),
+    Check(shadow, _SEARCH_RADARS),
+    Check(desensitisation, _SEARCH_RADARS),
+    Check(lost_coverage, _SEARCH_RADARS),
+    Check(beam_blockage, ("weather",)),
     Check(radio_range, ("vhf",), needs_turbines=False),
     Check(radio_scatter, ("vhf",)),
 )

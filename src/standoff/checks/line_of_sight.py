@@ -1,7 +1,5 @@
 """Does the radar see the turbine?"""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from standoff.checks.scene import Outcome, Scene
@@ -12,12 +10,6 @@ from standoff.model.words import distance, height
 from standoff.physics.arrays import Floats
 from standoff.physics.earth import disc_fraction_above
 from standoff.terrain.geodesy import destination
-
-
-@dataclass(frozen=True, eq=False)
-class SightEvidence:
-    radar: str
-    lines: Sightlines
 
 
 def line_of_sight(scene: Scene, radar: Radar) -> Outcome:
@@ -81,7 +73,7 @@ def line_of_sight(scene: Scene, radar: Radar) -> Outcome:
             sentences.append("Its size is assumed.")
         reasons.append(" ".join(sentences))
     table = scene.per_turbine("line_of_sight", radar.name, verdict, reasons, values)
-    return Outcome([table], evidence=[SightEvidence(radar.name, lines)])
+    return Outcome([table], evidence=[lines])
 
 
 def _hidden(scene: Scene, lines: Sightlines, i: int) -> str:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from standoff.checks.budget import is_vertical, lacking, level_without_path_dbm, sensitivity_dbm
+from standoff.checks.budget import is_vertical, level_without_path_dbm, sensitivity_dbm
 from standoff.checks.placement import Site
 from standoff.checks.propagation import cut_path, diffraction_db, outline_paths
-from standoff.checks.scene import Outcome, Scene
+from standoff.checks.scene import Outcome, Scene, lacking
 from standoff.checks.shapes import polar_area
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, FindingTable, Row
 from standoff.model.layers import Layer, Shape, Style
@@ -27,7 +27,6 @@ _FARTHEST_M = 600_000.0
 
 @dataclass(frozen=True, eq=False)
 class RangeEvidence:
-    link: str
     paths: Paths
     tx: Site
     rx: Site
@@ -67,7 +66,7 @@ def radio_range(scene: Scene, link: Link) -> Outcome:
         table = FindingTable.of_rows(
             "radio_range", link.name, [Row("terrain", UNKNOWN, lacking(link.name, keys), values)]
         )
-        return Outcome([table], evidence=[RangeEvidence(link.name, paths, tx, rx, np.empty(0), np.empty(0))])
+        return Outcome([table], evidence=[RangeEvidence(paths, tx, rx, np.empty(0), np.empty(0))])
 
     wanted_db = scene.given(
         link.name, link, "fade_margin", "10 dB", "The margin in Lee, Kim and Park (2010)."
@@ -118,7 +117,7 @@ def radio_range(scene: Scene, link: Link) -> Outcome:
     return Outcome(
         [FindingTable.of_rows("radio_range", link.name, [Row("terrain", verdict, reason, values)])],
         [Layer(f"Coverage of {link.name}", tuple(shapes))],
-        [RangeEvidence(link.name, paths, tx, rx, range_m, field_db[0])],
+        [RangeEvidence(paths, tx, rx, range_m, field_db[0])],
     )
 
 

@@ -25,7 +25,6 @@ _TRACED_WITHIN_DB, _MOST_TRACED = 25.0, 50_000
 class RouteScatter:
     """C/I along a flight route; NaN where the station is not heard, or the terrain is unknown."""
 
-    link: str
     track: Track
     worst_db: Floats
     summed_db: Floats
@@ -186,5 +185,4 @@ def _along_route(
     else:
         verdict = CLEAR
         reason = f"Scatter stays within its limits wherever {link.name} is heard on {track.route.name}."
-    farms = " + ".join(farm.name for farm in scene.study.farms)
-    return Row(farms, verdict, reason, values), RouteScatter(link.name, track, worst_db, summed_db)
+    return Row(scene.all_farms, verdict, reason, values), RouteScatter(track, worst_db, summed_db)

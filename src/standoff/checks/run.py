@@ -49,8 +49,17 @@ def assess(study: Study, *, progress: Progress | None = None) -> Assessment:
     return Assessment(
         study=study,
         tables=tuple(table for outcome in outcomes for table in outcome.tables),
-        layers=tuple(layer for outcome in outcomes for layer in outcome.layers if layer.shapes),
-        evidence=tuple(item for outcome in outcomes for item in outcome.evidence),
+        layers=tuple(
+            drawn
+            for outcome in outcomes
+            for layer in outcome.layers
+            if (drawn := layer.without_empty_shapes()).shapes
+        ),
+        evidence=tuple(
+            (victim.name, item)
+            for (_, victim), outcome in zip(jobs, outcomes, strict=True)
+            for item in outcome.evidence
+        ),
         assumptions=(*study.assumptions, *scene.assumptions),
         warnings=(*study.warnings, *footing.warnings, *scene.warnings),
         turbine_ground_amsl_m=footing.amsl_m,

@@ -1,8 +1,9 @@
 """What every check is given, and what it gives back."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,12 @@ from standoff.model.limits import Limits
 from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.model.study import Study
-from standoff.physics.arrays import Ints
+from standoff.model.words import listed
+from standoff.physics.arrays import Floats, Ints, Real
 from standoff.terrain.mosaic import Terrain, read_rasters
+
+_Victim = TypeVar("_Victim", Radar, Link)
+_Shared = TypeVar("_Shared")
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,11 @@ class Outcome:
     tables: Sequence[FindingTable] = ()
     layers: Sequence[Layer] = ()
     evidence: Sequence[object] = ()
+
+
+def lacking(name: str, keys: Sequence[str]) -> str:
+    """The reason of a finding that is unknown for want of keys."""
+    return f"The study gives no {listed(keys, most=10).replace(' and ', ' or ')} for {name}."
 
 
 def open_terrain(study: Study) -> Terrain:
@@ -53,17 +63,17 @@ class Scene:
         self.assumptions: dict[Assumption, None] = {}
         self.warnings: dict[str, None] = {}
         self._sites: dict[str, Site] = {}
-        self._sightlines: dict[str, Sightlines] = {}
+        self._shared: dict[tuple[object, str], object] = {}
 
     def assume(self, subject: str, key: str, value: str, why: str) -> None:
         self.assumptions[Assumption(subject, key, value, why)] = None
 
-    def given(self, subject: str, section: Section, key: str, default: str, why: str) -> Any:
+    def given(self, subject: str, section: Section, key: str, default: str | float, why: str) -> Any:
         """A key's value, or else the default, written as in a study file, which is then noted as assumed."""
         value = getattr(section, section.keys()[key])
         if value is not None:
             return value
-        self.assume(subject, key, default, why)
+        self.assume(subject, key, str(default), why)
         return type(section).read(key, default)
 
     def limit(self, key: str) -> Any:
@@ -104,16 +114,57 @@ class Scene:
         return accuracy_m
 
     def sightlines(self, radar: Radar) -> Sightlines:
-        if radar.name not in self._sightlines:
-            self._sightlines[radar.name] = trace_sightlines(
-                self.terrain,
-                self.site(radar),
-                self.turbines,
-                self.ground_amsl_m,
-                self.k_factor,
-                self.accuracy_m,
-            )
-        return self._sightlines[radar.name]
+        return self.shared(Scene._trace, radar)
+
+    def _trace(self, radar: Radar) -> Sightlines:
+        site = self.site(radar)
+        return trace_sightlines(
+            self.terrain, site, self.turbines, self.ground_amsl_m, self.k_factor, self.accuracy_m
+        )
+
+    def shared(self, make: Callable[["Scene", _Victim], _Shared], victim: _Victim) -> _Shared:
+        """What `make` gives for a radar or link, computed once."""
+        if (make, victim.name) not in self._shared:
+            self._shared[make, victim.name] = make(self, victim)
+        return cast(_Shared, self._shared[make, victim.name])
+
+    @property
+    def all_farms(self) -> str:
+        """The source of a finding on the turbines together."""
+        return " + ".join(farm.name for farm in self.study.farms)
+
+    def by_farm(self, key: str) -> Floats:
+        """Each turbine's value of a farm's key; NaN where the farm has none."""
+        column = np.full(len(self.turbines), np.nan)
+        for farm in self.study.farms:
+            if not farm.lacks(key):
+                column[self.turbines.farm == farm.name] = getattr(farm, farm.keys()[key])
+        return column
+
+    def filled(self, column: Floats, key: str, default: Real, value: str, why: str) -> Floats:
+        """A column of the turbines with its blanks assumed, which is noted for each farm that has any."""
+        for farm in dict.fromkeys(self.turbines.farm[np.isnan(column)]):
+            self.assume(farm, key, value, why)
+        return np.where(np.isnan(column), default, column)
+
+    @cached_property
+    def tower_diameter_m(self) -> Floats:
+        default_m = self.turbines.hub_height_agl_m / 20
+        return self.filled(
+            self.turbines.tower_diameter_m,
+            "tower_diameter",
+            default_m,
+            "hub height / 20",
+            "Usual for a steel tower.",
+        )
+
+    def unknown(
+        self, check: str, victim: str, keys: Sequence[str], values: Mapping[str, NDArray[Any]] | None = None
+    ) -> FindingTable:
+        """A finding for each turbine that names the keys which the victim lacks."""
+        count = len(self.turbines)
+        table = self.per_turbine(check, victim, np.full(count, UNKNOWN), [""] * count, values or {})
+        return replace(table, reason=np.full(count, lacking(victim, keys), object))
 
     def per_turbine(
         self,
@@ -122,8 +173,16 @@ class Scene:
         verdict: Ints,
         reason: Sequence[str],
         values: Mapping[str, NDArray[Any]],
+        lines: Sightlines | None = None,
     ) -> FindingTable:
-        """A finding for each turbine. One whose size, ground or position is in doubt is never clear."""
+        """A finding for each turbine. One whose size, ground or position is in doubt is never clear.
+
+        With a radar's `lines`, one that may or may not be in sight is unknown.
+        """
+        if lines is not None:
+            verdict, reason = np.where(lines.is_unsure, UNKNOWN, verdict), list(reason)
+            for i in np.flatnonzero(lines.is_unsure & (self.doubt == "")).tolist():
+                reason[i] = lines.describe_gap(i)
         in_doubt = (self.doubt != "") & (verdict <= UNKNOWN)
         return FindingTable(
             check=check,

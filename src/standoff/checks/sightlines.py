@@ -50,6 +50,10 @@ class Sightlines:
         """The tip is seen over terrain that is all known."""
         return (self.tip_agl_m > self.hidden_agl_m) & ~self.has_gap
 
+    @cached_property
+    def is_unsure(self) -> Bools:
+        return ~(self.is_hidden | self.is_in_sight)
+
     def describe_gap(self, index: int) -> str:
         gaps = self.gaps
         return describe_gap(
@@ -91,6 +95,16 @@ def trace_sightlines(
         for whole, part in zip((*horizon, *gaps, *outline), parts, strict=True):
             whole[chosen] = part
         slopes[:, chosen] = [profiles.horizon(site.amsl_m, k, raised_m).slope for k, raised_m in variants]
+
+    # The bin that holds the crest shows the crest, which need not be its highest point.
+    crested = np.flatnonzero(np.isfinite(horizon.range_m))
+    crest_bin = np.minimum(
+        horizon.range_m[crested] / range_m[crested] * OUTLINE_BINS, OUTLINE_BINS - 1
+    ).astype(int)
+    outline.range_m[crested, crest_bin], outline.amsl_m[crested, crest_bin] = (
+        horizon.range_m[crested],
+        horizon.amsl_m[crested],
+    )
 
     def hidden_agl_m(slope: Floats, k: float) -> Floats:
         ray_amsl_m = ray_altitude_m(site.amsl_m, slope, np.maximum(range_m, 1e-3), k)

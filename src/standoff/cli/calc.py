@@ -39,6 +39,42 @@ def _run(context: typer.Context) -> None:
 
 
 @app.command()
+def ghost(
+    context: typer.Context,
+    preset: Annotated[str | None, flag("A radar preset that fills in its figures.", "falcon-ii")] = None,
+    frequency: Annotated[str | None, flag("In S, C or X band.", "5.5GHz")] = None,
+    power: Annotated[str | None, flag("Transmitted; the paper takes the average.", "1.5kW")] = None,
+    gain: Annotated[str | None, flag("Of the antenna, or give both beamwidths.", "28.38dBi")] = None,
+    beamwidth_h: Annotated[str | None, flag("In azimuth.", "2.4deg")] = None,
+    beamwidth_v: Annotated[str | None, flag("In elevation.", "25deg")] = None,
+    sidelobe: Annotated[str | None, flag("Relative to the main lobe; default -30dB.", "-30dB")] = None,
+    threshold: Annotated[str | None, flag("The weakest echo that is shown.", "-110dBm")] = None,
+    tower_radius: Annotated[str | None, flag("Default 5m.", "5m")] = None,
+    tower_height: Annotated[str | None, flag("Default 150m.", "150m")] = None,
+    inside_type: Annotated[
+        int | None, flag("IALA type of the ship in the farm (cases 1, 2); default 3.", "1-7")
+    ] = None,
+    outside_type: Annotated[
+        int | None, flag("IALA type of the passing ship (cases 3, 4); default 7.", "1-7")
+    ] = None,
+    inside_spacing: Annotated[
+        str | None, flag("Turbine to the ship in the farm; default 100m.", "100m")
+    ] = None,
+    outside_spacing: Annotated[str | None, flag("Turbine to the passing ship; default 500m.", "500m")] = None,
+    turbine_spacing: Annotated[
+        str | None, flag("Turbine to turbine (cases 5, 6); default 800m.", "800m")
+    ] = None,
+    radar_height: Annotated[str | None, flag("Above the sea, for the horizon; default 30m.", "30m")] = None,
+    k_factor: KFactor = None,
+    model: Annotated[str | None, flag("screening (the default) or bistatic.", "NAME")] = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """How far a turbine must be from a marine radar to cast no ghost."""
+    _run(context)
+
+
+@app.command()
 def vhf(
     context: typer.Context,
     frequency: Annotated[list[str], flag("Repeat it, or list with commas, for a table.", "72MHz")],

@@ -9,6 +9,8 @@ import numpy as np
 
 from standoff.model.findings import UNKNOWN, VERDICTS, Assumption, Finding, FindingTable, Verdict
 from standoff.model.layers import Layer, Relief
+from standoff.model.link import Link
+from standoff.model.radar import Radar
 from standoff.model.study import Study
 from standoff.physics.arrays import Floats, Ints
 
@@ -28,8 +30,8 @@ class Assessment:
     study: Study
     tables: tuple[FindingTable, ...]
     layers: tuple[Layer, ...]
-    # What the report's figures are drawn from; each check has its own types.
-    evidence: tuple[object, ...]
+    # What the report's figures are drawn from, by radar or link; each check has its own types.
+    evidence: tuple[tuple[str, object], ...]
     assumptions: tuple[Assumption, ...]
     warnings: tuple[str, ...]
     turbine_ground_amsl_m: Floats
@@ -60,8 +62,14 @@ class Assessment:
             table for table in self.tables if check in (None, table.check) and victim in (None, table.owner)
         ]
 
-    def evidence_of(self, kind: type[_Evidence]) -> list[_Evidence]:
-        return [item for item in self.evidence if isinstance(item, kind)]
+    def evidence_of(self, kind: type[_Evidence], owner: str) -> list[_Evidence]:
+        return [item for name, item in self.evidence if name == owner and isinstance(item, kind)]
+
+    def radar(self, name: str) -> Radar:
+        return next(radar for radar in self.study.radars if radar.name == name)
+
+    def link(self, name: str) -> Link:
+        return next(link for link in self.study.links if link.name == name)
 
     def turbine_verdicts(self, check: str | None = None, victim: str | None = None) -> Ints:
         """Each turbine's worst verdict; `UNKNOWN` for one that no chosen check judged."""

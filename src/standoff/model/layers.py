@@ -1,6 +1,6 @@
 """What checks put on the map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -55,3 +55,6 @@ class Layer:
     name: str
     shapes: tuple[Shape, ...]
     shown: bool = False
+
+    def without_empty_shapes(self) -> "Layer":
+        return replace(self, shapes=tuple(shape for shape in self.shapes if not shape.geometry.is_empty))

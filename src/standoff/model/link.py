@@ -62,6 +62,7 @@ class Route(fields.Section):
     name: fields.Name
     kind: Literal["flight", "shipping"]
     altitude_amsl_m: fields.Altitude | None = Field(None, alias="altitude")
+    ship_type: fields.ShipType | None = None
     points: tuple[Waypoint, ...] = Field(max_length=100_000)
 
     @model_validator(mode="after")

@@ -45,6 +45,12 @@ class Radar(fields.Antenna):
     bandwidth_hz: fields.Bandwidth | None = Field(None, alias="bandwidth")
     scan_rate_rpm: fields.Rotation | None = Field(None, alias="scan_rate")
     max_range_m: fields.Distance | None = Field(None, alias="max_range")
+    clutter_rejection_db: fields.Loss | None = Field(None, alias="clutter_rejection")
+    cfar_cells: int | None = Field(None, ge=2, le=1_000, strict=True)
+    cfar_guard_cells: int | None = Field(None, ge=0, le=100, strict=True)
+    false_alarm_probability: fields.Ratio | None = Field(None, ge=1e-12, le=0.01)
+    target_rcs_dbsm: fields.CrossSection | None = Field(None, alias="target_rcs")
+    target_height_agl_m: fields.Height | None = Field(None, alias="target_height")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

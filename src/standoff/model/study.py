@@ -42,9 +42,9 @@ class TerrainSettings(fields.Section):
 
 
 class Atmosphere(fields.Section):
-    k_factor: fields.Ratio = Field(STANDARD_K_FACTOR, ge=0.2)
-    delta_n: fields.Ratio | None = Field(None, ge=0, le=150)
-    n0: fields.Ratio | None = Field(None, ge=200, le=450)
+    k_factor: fields.KFactor = STANDARD_K_FACTOR
+    delta_n: fields.DeltaN | None = None
+    n0: fields.N0 | None = None
 
 
 @dataclass(frozen=True)

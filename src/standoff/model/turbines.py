@@ -27,6 +27,8 @@ class Farm(fields.Section):
     rotor_diameter_m: fields.Size | None = Field(None, alias="rotor_diameter")
     rotor_speed_rpm: fields.Rotation | None = Field(None, alias="rotor_speed")
     tower_diameter_m: fields.Size | None = Field(None, alias="tower_diameter")
+    tower_taper_deg: fields.Taper | None = Field(None, alias="tower_taper")
+    rotor_rcs_dbsm: fields.CrossSection | None = Field(None, alias="rotor_rcs")
 
 
 @dataclass(frozen=True, eq=False)

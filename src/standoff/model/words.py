@@ -43,3 +43,28 @@ def aligned(headings: Sequence[str], rows: Iterable[Sequence[object]], text_colu
         return cell + pad if column < text_columns else pad + cell
 
     return "\n".join("  ".join(padded(*pair) for pair in enumerate(line)).rstrip() for line in lines)
+
+
+def area(square_metres: float) -> str:
+    """Square kilometres, to about two digits."""
+    km2 = square_metres / 1e6
+    return f"{km2:,.0f} km²" if km2 >= 9.95 or km2 == 0 else f"{km2:.2g} km²"
+
+
+def sector(bearings_deg: Iterable[float]) -> str:
+    """The narrowest span of bearings that holds them all, clockwise."""
+    ordered = sorted(bearing % 360 for bearing in bearings_deg)
+    gaps = [(after - before) % 360 for before, after in zip(ordered, [*ordered[1:], ordered[0]], strict=True)]
+    widest = gaps.index(max(gaps))
+    first, last = (f"{round(ordered[index % len(ordered)]) % 360:03d}°" for index in (widest + 1, widest))
+    return (
+        f"bearing {first}"
+        if first == last
+        else "most bearings"
+        if gaps[widest] < 90
+        else f"bearings {first} to {last}"
+    )
+
+
+def between(near_m: float, far_m: float) -> str:
+    return " to ".join(dict.fromkeys([distance(near_m), distance(far_m)]))

@@ -102,13 +102,13 @@ def worst_first(table: FindingTable, badness: Floats) -> Ints:
 
 
 def finding_table(
-    table: FindingTable, badness: Floats, columns: Sequence[Column], most: int = WORST_ROWS
+    table: FindingTable, badness: Floats, columns: Sequence[Column], most: int = WORST_ROWS, note: str = ""
 ) -> Table:
     """The worst rows of a check, with the given columns after the source and verdict."""
     rest = f" The worst {most:,} of {len(table):,}; findings.csv has them all." if len(table) > most else ""
     source = "Turbine" if (table.turbine >= 0).all() else "Source"
     lead = [Column(source, table.source.tolist()), Column("Verdict", table.verdict, is_verdict=True)]
-    return Table(rest.strip(), [*lead, *columns], worst_first(table, badness)[:most], table.turbine)
+    return Table((note + rest).strip(), [*lead, *columns], worst_first(table, badness)[:most], table.turbine)
 
 
 def unknown_sentence(table: FindingTable, noun: str = "turbine") -> str:
@@ -118,6 +118,8 @@ def unknown_sentence(table: FindingTable, noun: str = "turbine") -> str:
         return ""
     kinds = list(dict.fromkeys(reasons))
     cause = kinds[0] if len(kinds) == 1 else f"For example: {kinds[0]}"
+    if len(kinds) == 1 and len(reasons) == len(table):
+        return f"Not judged. {cause}"
     return f"{counted(len(reasons), noun)} cannot be judged. {cause}"
 
 
@@ -130,4 +132,17 @@ def budget_table(*items: tuple[str, float, str], caption: str = "") -> Table:
     names, values, units = zip(*items, strict=True)
     return Table(
         caption, [Column("Item", names), Column("Value", values, 1), Column("Unit", units)], is_budget=True
+    )
+
+
+def gravest_reasons(tables: Sequence[FindingTable], most: int = 2) -> str:
+    """The reasons of the gravest few findings on routes."""
+    rows = sorted(
+        (-int(table.verdict[0]), -np.nan_to_num(table.numbers("affected_m")[0]), table.reason[0])
+        for table in tables
+    )
+    harmed = sum(verdict < -UNKNOWN for verdict, _, _ in rows[most:])
+    return sentences(
+        *(reason for _, _, reason in rows[:most]),
+        f"So it is on {counted(harmed, 'more route')}." * bool(harmed),
     )

@@ -1,20 +1,30 @@
 """Puts the assessment's report together."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR
+from standoff.model.findings import CLEAR, UNKNOWN
 from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.physics.arrays import Ints
 from standoff.report import inputs
 from standoff.report.blocks import Column, Section, Table
 from standoff.report.html import render
-from standoff.report.sections import line_of_sight, radio_range, radio_scatter, zone
+from standoff.report.sections import (
+    beam_blockage,
+    desensitisation,
+    detection,
+    ghost,
+    line_of_sight,
+    radio_range,
+    radio_scatter,
+    shadow,
+    zone,
+)
 from standoff.report.summary import overall_sentences
 from standoff.report.web_map import assessment_map
 
@@ -22,6 +32,11 @@ from standoff.report.web_map import assessment_map
 SECTIONS: dict[tuple[str, ...], Callable[..., Section]] = {
     ("line_of_sight",): line_of_sight.section,
     ("zone",): zone.section,
+    ("detection",): detection.section,
+    ("ghost",): ghost.section,
+    ("shadow",): shadow.section,
+    ("desensitisation", "lost_coverage"): desensitisation.section,
+    ("beam_blockage",): beam_blockage.section,
     ("radio_range",): radio_range.section,
     ("radio_scatter",): radio_scatter.section,
 }
@@ -77,6 +92,12 @@ def _chapter(assessment: Assessment, victim: Radar | Link) -> Chapter:
         checks: build(assessment, *chosen)
         for checks, build in SECTIONS.items()
         if (chosen := [table for table in tables if table.check in checks])
+    }
+    sections = {
+        checks: replace(section, action="Supply the missing input, and assess again.")
+        if section.verdict == UNKNOWN and not section.action
+        else section
+        for checks, section in sections.items()
     }
     kind = "VHF" if victim.kind == "vhf" else victim.kind
     return Chapter(victim.name, f"{kind} {'radar' if isinstance(victim, Radar) else 'link'}", sections)

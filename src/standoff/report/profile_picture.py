@@ -33,12 +33,6 @@ def profile_svg(
     site, length_m, crest_m = lines.site, max(float(lines.range_m[i]), 1.0), lines.horizon.range_m[i]
     range_m = np.array([0, *lines.outline.range_m[i], length_m])
     amsl_m = np.array([site.ground_amsl_m, *lines.outline.amsl_m[i], ground_amsl_m])
-    if math.isfinite(crest_m):
-        place = int(np.searchsorted(range_m, crest_m))
-        range_m, amsl_m = (
-            np.insert(range_m, place, crest_m),
-            np.insert(amsl_m, place, lines.horizon.amsl_m[i]),
-        )
     heights_m = np.array([*amsl_m, site.amsl_m, ground_amsl_m + lines.tip_agl_m[i]])
     spare_m = max(0.08 * (np.nanmax(heights_m) - np.nanmin(heights_m)), 5)
     low_m, high_m = np.nanmin(heights_m) - spare_m, np.nanmax(heights_m) + spare_m

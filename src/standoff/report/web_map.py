@@ -41,7 +41,7 @@ class MapFrame:
         }
 
     def layer(self, layer: Layer) -> dict[str, Any]:
-        shapes = [self.shape(shape) for shape in layer.shapes if not shape.geometry.is_empty]
+        shapes = [self.shape(shape) for shape in layer.shapes]
         return {"name": layer.name, "shown": layer.shown, "shapes": shapes}
 
     def base(self, study: Study, layers: Sequence[Layer]) -> dict[str, Any]:

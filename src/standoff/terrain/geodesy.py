@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pyproj
 
-from standoff.physics.arrays import Floats, Real
+from standoff.physics.arrays import Floats, Ints, Real
 
 _WGS84 = pyproj.Geod(ellps="WGS84")
 
@@ -62,3 +62,17 @@ def earth_centred_m(lat: Real, lon: Real) -> Floats:
     normal_m = _WGS84.a / np.sqrt(1 - _WGS84.es * np.sin(phi) ** 2)
     axes = [np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), (1 - _WGS84.es) * np.sin(phi)]
     return np.asarray(np.stack(axes, axis=-1) * normal_m[..., None])
+
+
+def within_bearing(centre_deg: Floats, half_deg: Real, bearing_deg: Floats) -> tuple[Ints, Ints]:
+    """Every pair of a centre and a bearing no more than `half_deg` (under 180°) apart."""
+    order = np.argsort(bearing_deg)
+    thrice = np.concatenate([bearing_deg[order] + turn for turn in (-360, 0, 360)])
+    first, stop = (
+        np.searchsorted(thrice, centre_deg - half_deg),
+        np.searchsorted(thrice, centre_deg + half_deg, "right"),
+    )
+    counts = np.where(np.isfinite(centre_deg + half_deg), stop - first, 0)
+    centre = np.repeat(np.arange(len(centre_deg)), counts)
+    place = np.arange(len(centre)) + np.repeat(first - np.cumsum(counts) + counts, counts)
+    return centre, order[place % max(len(order), 1)]

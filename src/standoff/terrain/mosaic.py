@@ -11,7 +11,7 @@ from standoff.errors import InputError
 from standoff.physics.arrays import Bools, Floats, Ints, Real
 from standoff.terrain.blocks import BlockCache, blocks_along
 from standoff.terrain.geodesy import destination, place_name, reproject
-from standoff.terrain.profiles import Profiles
+from standoff.terrain.profiles import Fan, Profiles
 from standoff.terrain.raster import Raster, open_rasters
 from standoff.terrain.sources import open_dataset, referenced_files
 from standoff.terrain.walk import SEA, UNCOVERED, Frames, Legs, Spans, survey, walk
@@ -129,6 +129,16 @@ class Terrain:
         batch = np.cumsum(2 * lengths[order] / finest_m + 1) // _SPANS_PER_BATCH
         for chosen in np.split(order, np.flatnonzero(np.diff(batch)) + 1):
             yield chosen, self.profiles(lats[chosen], lons[chosen], bearings[chosen], lengths[chosen])
+
+    def fan(
+        self, lat: float, lon: float, amsl_m: float, k_factor: float, bearing_deg: Floats, range_m: Floats
+    ) -> Fan:
+        """The view from an antenna, by bearing and rising range."""
+        whole = Fan(*(np.empty((len(bearing_deg), len(range_m)), kind) for kind in ("f4", "i1", "f4", "?")))
+        for chosen, profiles in self.profile_batches(lat, lon, bearing_deg, float(range_m[-1])):
+            for array, part in zip(whole, profiles.fan(amsl_m, k_factor, range_m), strict=True):
+                array[chosen] = part
+        return whole
 
     def _follow(
         self, lat: Floats, lon: Floats, start_knot: Ints, end_knot: Ints, start_m: Floats, end_m: Floats

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, Real, kernel, parallel_kernel, prange
+from standoff.physics.arrays import Bools, Floats, Ints, Real, kernel, parallel_kernel, prange
 from standoff.physics.constants import EARTH_RADIUS_M
 from standoff.terrain.walk import LAND, VOID, Spans
 
@@ -35,6 +35,15 @@ class Outline(NamedTuple):
     amsl_m: Floats
 
 
+class Fan(NamedTuple):
+    """By path and range: the ground there, and the terrain before it as seen from the start."""
+
+    amsl_m: Floats
+    surface: Ints
+    horizon_slope: Floats  # of known terrain
+    past_gap: Bools
+
+
 @dataclass(frozen=True)
 class Profiles:
     """Path `i` owns the spans from `offsets[i]` to `offsets[i + 1]`."""
@@ -48,6 +57,11 @@ class Profiles:
         antennas = np.broadcast_to(antenna_amsl_m, self.length_m.shape).astype(float)
         curvature = 1 / (2 * k_factor * EARTH_RADIUS_M)
         return Horizon(*_horizon(self.offsets, self.spans, antennas, curvature, float(raise_land_m)))
+
+    def fan(self, antenna_amsl_m: float, k_factor: float, range_m: Floats) -> Fan:
+        """The view at the same rising ranges on every path."""
+        curvature = 1 / (2 * k_factor * EARTH_RADIUS_M)
+        return Fan(*_fan(self.offsets, self.spans, float(antenna_amsl_m), curvature, range_m.astype(float)))
 
     def gaps(self) -> Gaps:
         return Gaps(*_gaps(self.offsets, self.spans))
@@ -146,3 +160,37 @@ def _outline(offsets: Ints, spans: Spans, length_m: Floats, bins: int) -> tuple[
                 span, near_m = span + 1, far_m
             range_m[path, index], amsl_m[path, index] = top_at_m, np.nan if has_gap else top_m
     return range_m, amsl_m
+
+
+@kernel
+def _fan(
+    offsets: Ints, spans: Spans, antenna_amsl_m: float, curvature: float, range_m: Floats
+) -> tuple[Floats, Ints, Floats, Bools]:
+    shape = (len(offsets) - 1, len(range_m))
+    amsl_m, surface = np.empty(shape, np.float32), np.empty(shape, np.int8)
+    slope, past_gap = np.empty(shape, np.float32), np.empty(shape, np.bool_)
+    for path in range(shape[0]):
+        span, last, near_m, best, gap = offsets[path], offsets[path + 1] - 1, 0.0, -1e6, False
+        for index in range(shape[1]):
+            while spans.end_m[span] < range_m[index] and span < last:
+                far_m = spans.end_m[span]
+                if spans.surface[span] >= VOID:
+                    gap = True
+                elif far_m > near_m:
+                    middle_m = (near_m + far_m) / 2
+                    over_middle = (
+                        _height_in_span(spans, span, 0.5) - antenna_amsl_m
+                    ) / middle_m - curvature * middle_m
+                    best = max(
+                        best,
+                        over_middle,
+                        (spans.end_amsl_m[span] - antenna_amsl_m) / far_m - curvature * far_m,
+                    )
+                span, near_m = span + 1, far_m
+            share = min((range_m[index] - near_m) / max(spans.end_m[span] - near_m, 1e-9), 1.0)
+            amsl_m[path, index], surface[path, index] = (
+                _height_in_span(spans, span, share),
+                spans.surface[span],
+            )
+            slope[path, index], past_gap[path, index] = best, gap or spans.surface[span] >= VOID
+    return amsl_m, surface, slope, past_gap

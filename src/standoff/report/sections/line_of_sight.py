@@ -3,7 +3,7 @@
 import numpy as np
 from markupsafe import Markup
 
-from standoff.checks.line_of_sight import SightEvidence
+from standoff.checks.sightlines import Sightlines
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, VERDICTS, FindingTable
 from standoff.model.words import counted, height
@@ -40,12 +40,17 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         parts.append(f"{agreeing(hidden.sum(), 'turbine is', 'turbines are')} hidden up to the tip.")
     if marginal := int((hidden & shaky).sum()):
         parts.append(f"Terrain error or stronger refraction could bring {marginal:,} of those into sight.")
+    for echoes in assessment.tables_of("detection", table.victim):
+        if heard := int((hidden & (echoes.verdict == CONCERN)).sum()):
+            parts.append(f"Hidden is not harmless: the radar still detects {heard:,} of them over the crest.")
     action = ""
     if (lowerable := seen & ~turbines.is_existing & (over_m <= 0.25 * turbines.tip_height_agl_m)).any():
         lower = height(np.ceil(over_m[lowerable].max()))
         action = f"Lowering the tip by up to {lower} would hide {counted(lowerable.sum(), 'turbine')}."
     elif (seen & ~turbines.is_existing).any():
-        action = "No modest lowering hides them; they would have to move."
+        action = "No modest lowering would hide the turbines in sight; only moving them would."
+    elif seen.any():
+        action = "The turbines in sight already stand; no proposed one is added to them."
     most = _MOST_PROFILES // len(assessment.study.radars)
 
     def blocks() -> list[Block]:
@@ -70,7 +75,7 @@ def _reversed_by(table: FindingTable, row: int) -> str:
 
 
 def _profiles(assessment: Assessment, table: FindingTable, most: int) -> Gallery:
-    lines = next(item.lines for item in assessment.evidence_of(SightEvidence) if item.radar == table.victim)
+    (lines,) = assessment.evidence_of(Sightlines, table.victim)
     turbines, k_factor = assessment.study.turbines, assessment.study.atmosphere.k_factor
     pictures = []
     for row in worst_first(table, -table.values["margin_m"])[:most].tolist():

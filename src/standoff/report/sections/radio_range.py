@@ -13,7 +13,7 @@ from standoff.report.plots.path import draw_profile
 
 
 def section(assessment: Assessment, table: FindingTable) -> Section:
-    link = next(link for link in assessment.study.links if link.name == table.victim)
+    link = assessment.link(table.victim)
     value = {name: float(table.numbers(name)[0]) for name in table.values}
     reach = (
         f"On that bearing it carries to {distance(value['range_m'])}."
@@ -28,7 +28,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         )
 
     def blocks() -> list[Block]:
-        evidence = next(item for item in assessment.evidence_of(RangeEvidence) if item.link == link.name)
+        (evidence,) = assessment.evidence_of(RangeEvidence, link.name)
         known = np.isfinite(value["diffraction_loss_db"])
         budget = budget_table(
             (

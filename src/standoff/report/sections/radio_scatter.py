@@ -57,8 +57,8 @@ def section(assessment: Assessment, table: FindingTable, *others: FindingTable) 
         ]
         routes = [
             item
-            for item in assessment.evidence_of(RouteScatter)
-            if item.link == table.victim and np.isfinite(item.worst_db).any()
+            for item in assessment.evidence_of(RouteScatter, table.victim)
+            if np.isfinite(item.worst_db).any()
         ]
         routes.sort(key=lambda item: np.nanmin(item.worst_db))
         sum_limit_db = assessment.study.limits.radio_sum_db

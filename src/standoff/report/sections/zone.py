@@ -11,7 +11,7 @@ from standoff.report.summary import agreeing
 
 
 def section(assessment: Assessment, table: FindingTable) -> Section:
-    radar = next(radar for radar in assessment.study.radars if radar.name == table.victim)
+    radar = assessment.radar(table.victim)
     rules = assessment.study.rules_for(radar)
     zones = list({zone.name: zone for zone in zones_for(radar, rules)}.values())
     members = [table.values["zone"] == zone.name for zone in zones]

@@ -1,0 +1,78 @@
+"""The report on turbines' own echoes."""
+
+import numpy as np
+
+from standoff.model.assessment import Assessment
+from standoff.model.findings import CLEAR, CONCERN, FindingTable
+from standoff.model.words import between, counted, sector
+from standoff.report import figures
+from standoff.report.blocks import (
+    Block,
+    Column,
+    Figure,
+    Section,
+    finding_table,
+    sentences,
+    unknown_sentence,
+    worst,
+)
+
+
+def section(assessment: Assessment, table: FindingTable) -> Section:
+    (sight,), radar = assessment.tables_of("line_of_sight", table.victim), assessment.radar(table.victim)
+    detected, hidden, margin_db = table.verdict == CONCERN, sight.verdict == CLEAR, table.numbers("margin_db")
+    finding, action = (
+        f"None of {counted(table.count(CLEAR), 'turbine')} is detected." * bool(table.count(CLEAR)),
+        "",
+    )
+    if detected.any():
+        finding = (
+            f"The radar detects {detected.sum():,} of {counted(len(table), 'turbine')}, "
+            f"by up to {margin_db[detected].max():.0f} dB."
+        )
+        if behind := int((detected & hidden).sum()):
+            finding += f" That includes {behind:,} hidden by the terrain, whose echo bends over the crest."
+        range_m = table.values["range_m"][detected]
+        where = (
+            f"{between(range_m.min(), range_m.max())} out on {sector(sight.values['bearing_deg'][detected])}"
+        )
+        action = f"Expect turbine echoes {where}, and mask their cells."
+
+    def blocks() -> list[Block]:
+        loss_db = table.numbers("tip_diffraction_db")
+        if not np.isfinite(loss_db).any():
+            return []
+        columns = [
+            Column("Range (km)", table.values["range_m"] / 1e3, 1),
+            Column("Terrain loss at the tip, one way (dB)", loss_db, 0),
+            Column("Beam toward the tip (dB)", table.numbers("tip_beam_db"), 0),
+        ]
+        if not np.isfinite(margin_db).any():
+            return [
+                finding_table(
+                    table,
+                    table.numbers("tip_beam_db") - loss_db - 20 * np.log10(table.values["range_m"] + 1),
+                    columns,
+                )
+            ]
+        columns += [
+            Column("Tower echo (dBm)", table.values["tower_echo_dbm"], 0),
+            Column("Rotor echo (dBm)", table.values["rotor_echo_dbm"], 0),
+            Column("Undetected up to (m)", table.values["max_undetected_tip_agl_m"], 0),
+        ]
+        with figures.drawing(9, 3) as figure:
+            axes, over_m = figure.subplots(), -sight.values["margin_m"]
+            axes.plot(over_m, table.values["tower_echo_dbm"], "s", ms=4, mfc="none", label="Tower")
+            axes.plot(over_m, table.values["rotor_echo_dbm"], "^", ms=4, label="Rotor")
+            axes.axhline(radar.sensitivity_dbm, color=figures.RED, lw=1, label="Sensitivity")
+            axes.axvline(0, color=figures.GREY, lw=1, ls=":", label="Tip just in sight")
+            axes.set(
+                xlabel="Height of the tip over the sight line (m); hidden to the left", ylabel="Echo (dBm)"
+            )
+            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        caption = "Each turbine's echoes at their strongest, before any clutter filter."
+        return [Figure(figures.inline(figure), caption), finding_table(table, margin_db, columns)]
+
+    return Section(
+        "Turbine echoes", worst(table), sentences(finding, unknown_sentence(table)), action, blocks, weight=2
+    )

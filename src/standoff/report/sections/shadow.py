@@ -1,0 +1,58 @@
+"""The report on shadows behind towers."""
+
+import numpy as np
+
+from standoff.model.assessment import Assessment
+from standoff.model.findings import CLEAR, CONCERN, FindingTable
+from standoff.model.words import counted, distance, sector
+from standoff.report.blocks import (
+    Block,
+    Column,
+    Section,
+    finding_table,
+    gravest_reasons,
+    sentences,
+    unknown_sentence,
+    worst,
+)
+
+
+def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) -> Section:
+    deep, limit_db = table.verdict == CONCERN, assessment.study.limits.shadow_db
+    length_m = table.numbers("length_m")
+    finding, action = "No tower is in sight to cast a shadow." * bool(table.count(CLEAR)), ""
+    if deep.any():
+        finding = (
+            f"Shadows of {limit_db:g} dB or more reach up to {distance(length_m[deep].max())} "
+            f"behind {counted(deep.sum(), 'tower')}."
+        )
+        where = f"beyond {distance(table.values['range_m'][deep].min())} on {sector(table.values['bearing_deg'][deep])}"
+        action = f"Expect small targets to fade as they cross behind the towers, {where}."
+    elif np.isfinite(length_m).any():
+        finding = f"Every shadow fades to under {limit_db:g} dB within {distance(np.nanmax(length_m))} of its tower."
+
+    def blocks() -> list[Block]:
+        columns = [
+            Column("Bearing (°)", table.numbers("bearing_deg"), 1),
+            Column("Sector (°)", table.numbers("sector_deg"), 2),
+            Column(f"Over {limit_db:g} dB for (km)", length_m / 1e3, 1),
+            Column("Depth 1 km behind (dB)", table.numbers("depth_at_1km_db"), 1),
+            Column("Width there (m)", table.numbers("width_at_1km_m"), 0),
+            Column("Top there (m)", table.numbers("top_at_1km_amsl_m"), 0),
+            Column("On routes (m)", table.numbers("route_length_m"), 0),
+        ]
+        note = "Depths are two-way, and the top is an altitude."
+        return (
+            [finding_table(table, table.numbers("depth_at_max_range_db"), columns, note=note)]
+            if np.isfinite(length_m).any()
+            else []
+        )
+
+    return Section(
+        "Shadows",
+        worst(table, *routes),
+        sentences(finding, gravest_reasons(routes), unknown_sentence(table)),
+        action,
+        blocks,
+        weight=3,
+    )
