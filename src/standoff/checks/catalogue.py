@@ -13,6 +13,7 @@ from standoff.checks.lost_coverage import lost_coverage
 from standoff.checks.radio_range import radio_range
 from standoff.checks.radio_scatter import radio_scatter
 from standoff.checks.scene import Outcome, Scene
+from standoff.checks.secondary_radar import secondary_radar
 from standoff.checks.shadow import shadow
 from standoff.checks.zone import zone
 
@@ -38,6 +39,7 @@ CHECKS = (
     Check(desensitisation, _SEARCH_RADARS),
     Check(lost_coverage, _SEARCH_RADARS),
     Check(beam_blockage, ("weather",)),
+    Check(secondary_radar, ("secondary",)),
     Check(radio_range, ("vhf",), needs_turbines=False),
     Check(radio_scatter, ("vhf",)),
 )

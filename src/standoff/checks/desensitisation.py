@@ -7,6 +7,7 @@ import numpy as np
 from standoff.checks.detection import turbine_echoes
 from standoff.checks.illumination import Beam, beam_of, resolution_m
 from standoff.checks.scene import Outcome, Scene, lacking
+from standoff.checks.ships import over_water
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN
 from standoff.model.radar import Radar
 from standoff.model.words import distance
@@ -125,6 +126,9 @@ def desensitisation(scene: Scene, radar: Radar) -> Outcome:
     limit = scene.limit("detection_fall") / 100
     harmful = (before - alone).max(axis=0) > limit
     harmful |= ((before - after).max(axis=0) > limit) & (own >= _SHARE_OF_BLAME * joint)
+    # Through side lobes a strong echo reaches other bearings too, which `lost_coverage` follows.
+    wet = over_water(scene, radar, lines.range_m - receiver.window_m, lines.range_m + receiver.window_m)
+    ashore, harmful = harmful & ~wet, harmful & wet
     verdict = np.where(harmful, CONCERN, UNKNOWN if receiver.beam.is_understated else CLEAR)
     own_db, joint_db = to_db(receiver.cfar.rise(own)), to_db(receiver.cfar.rise(joint))
     target = f"{receiver.target_rcs_m2:.3g} m² target"
@@ -135,6 +139,8 @@ def desensitisation(scene: Scene, radar: Radar) -> Outcome:
         if harmful[i]
         else lacking(radar.name, ["peak_power"])
         if receiver.beam.is_understated
+        else f"It raises the threshold by {own_db[i]:.0f} dB, but over land."
+        if ashore[i]
         else f"It raises the threshold by {own_db[i]:.1f} dB, which costs a {target} little."
         for i in range(len(own))
     ]

@@ -7,6 +7,7 @@ import numpy as np
 from standoff.checks.desensitisation import Receiver, receiver_of
 from standoff.checks.scene import Outcome, Scene, lacking
 from standoff.checks.shapes import polar_area
+from standoff.checks.ships import watches_the_sea
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
 from standoff.model.layers import Layer, Shape
 from standoff.model.radar import Radar
@@ -40,7 +41,7 @@ def _sees(scene: Scene, receiver: Receiver, bearing_deg: Floats, range_m: Floats
     fan = scene.terrain.fan(site.lat, site.lon, site.amsl_m, scene.k_factor, bearing_deg, range_m)
     slope = ray_slope(site.amsl_m, fan.amsl_m + receiver.target_agl_m, range_m, scene.k_factor)
     ruled_out = (slope < fan.horizon_slope) | (range_m > receiver.beam.max_range_m)
-    ruled_out |= (fan.surface == LAND) & (radar.kind == "marine")
+    ruled_out |= (fan.surface == LAND) & scene.shared(watches_the_sea, radar)
     return ~ruled_out, fan.past_gap
 
 

@@ -8,6 +8,7 @@ import shapely
 from standoff.checks.routes import Track, follow
 from standoff.checks.scene import Outcome, Scene
 from standoff.checks.shapes import lon_lat
+from standoff.checks.ships import over_water
 from standoff.checks.sightlines import Sightlines
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
 from standoff.model.layers import Layer, Shape
@@ -122,7 +123,8 @@ def shadow(scene: Scene, radar: Radar) -> Outcome:
         deep_m += np.bincount(turbine[depth_db >= limit_db], minlength=count) * track.step_m
         route_tables.append(_on_route(scene, radar, track, point, depth_db, limit_db))
     lasting = shadows.casts & (length_m > scene.limit("shadow_length"))
-    verdict = np.where(lasting | (deep_m > 0), CONCERN, CLEAR)
+    wet = over_water(scene, radar, lines.range_m, lines.range_m + length_m)
+    verdict = np.where((lasting & wet) | (deep_m > 0), CONCERN, CLEAR)
     reasons = []
     for i in range(count):
         if not shadows.casts[i]:
@@ -131,6 +133,8 @@ def shadow(scene: Scene, radar: Radar) -> Outcome:
                 if not to_edge_m[i]
                 else "The terrain hides its tower, so it adds no steady shadow."
             )
+        elif not wet[i]:
+            reason = "Its shadow falls on land."
         elif lasting[i]:
             reason = (
                 f"On bearing {lines.bearing_deg[i]:03.0f}° it weakens echoes by {limit_db:g} "

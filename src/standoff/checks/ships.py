@@ -8,8 +8,10 @@ from standoff.checks.relief import METRES_PER_DEGREE
 from standoff.checks.routes import Track, follow
 from standoff.checks.scene import Scene
 from standoff.model.layers import Grid
-from standoff.physics.arrays import Floats, Ints
+from standoff.model.radar import Radar
+from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.terrain.geodesy import destination, earth_centred_m, wrap_deg
+from standoff.terrain.walk import LAND
 
 # As in Park, Lee and Oh (2026): small craft come within 100 m, and large ships keep out of the safety zone.
 SMALL_TYPE, SMALL_NEAREST_M, LARGE_TYPE, LARGE_NEAREST_M = 3, 100.0, 7, 500.0
@@ -75,3 +77,22 @@ def _typed(lat: Floats, lon: Floats, turbine_lat: Floats, turbine_lon: Floats) -
         lon,
         np.select([nearest_m >= LARGE_NEAREST_M, nearest_m >= SMALL_NEAREST_M], [LARGE_TYPE, SMALL_TYPE], 0),
     )
+
+
+def watches_the_sea(scene: Scene, radar: Radar) -> bool:
+    """Whether only the sea matters to it. The terrain does not show a lake or a river, so there all ground does."""
+    if radar.kind != "marine":
+        return False
+    round_it = destination(
+        radar.lat, radar.lon, np.arange(0.0, 360, 10)[:, None], np.arange(500.0, 5_001, 500)
+    )
+    return bool(scene.terrain.ground(*round_it).is_sea.any())
+
+
+def over_water(scene: Scene, radar: Radar, near_m: Floats, far_m: Floats) -> Bools:
+    """Whether the radar may have a target on each turbine's bearing, between two ranges."""
+    if not scene.shared(watches_the_sea, radar):
+        return np.ones(len(near_m), bool)
+    range_m = np.nan_to_num(np.linspace(near_m, far_m, 200, axis=1))
+    along = destination(radar.lat, radar.lon, scene.sightlines(radar).bearing_deg[:, None], range_m)
+    return np.asarray((scene.terrain.ground(*along).surface != LAND).any(axis=1))

@@ -75,6 +75,31 @@ def ghost(
 
 
 @app.command()
+def ssr(
+    context: typer.Context,
+    turbine_range: Annotated[str, flag("From the radar.", "8km")],
+    height: Annotated[str | None, flag("Of the aircraft above the radar; default 1000m.", "1000m")] = None,
+    mode: Annotated[str | None, flag("S (the default) or AC.", "S")] = None,
+    rcs: Annotated[str | None, flag("Of the turbine; default 35dBsm.", "35dBsm")] = None,
+    power: Annotated[str | None, flag("Of the interrogator; default 2kW.", "2kW")] = None,
+    gain: Annotated[str | None, flag("Of its antenna; default 27dBi.", "27dBi")] = None,
+    sensitivity: Annotated[str | None, flag("Of its receiver; default -85dBm.", "-85dBm")] = None,
+    transponder_power: Annotated[str | None, flag("Default 500W.", "500W")] = None,
+    trigger_level: Annotated[str | None, flag("Of the transponder; default -77dBm.", "-77dBm")] = None,
+    tower_diameter: Annotated[str | None, flag("For the shadow; default 6m.", "6m")] = None,
+    shadow_loss: Annotated[str | None, flag("The loss that counts as shadow; default 3dB.", "3dB")] = None,
+    snr: Annotated[str | None, flag("For the bit error rate; default 12dB.", "12dB")] = None,
+    plot_height: Annotated[
+        list[str] | None, flag("Heights to draw; default 1000m and 7000m.", "7000m")
+    ] = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Where one turbine disturbs secondary radar, in Mode S or A/C."""
+    _run(context)
+
+
+@app.command()
 def vhf(
     context: typer.Context,
     frequency: Annotated[list[str], flag("Repeat it, or list with commas, for a table.", "72MHz")],

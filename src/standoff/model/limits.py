@@ -11,6 +11,7 @@ def _limit(key: str, default: object, source: str) -> Any:
     return Field(default, alias=key, description=source, validate_default=True)
 
 
+_WU = "Wu, Ma, Wang and He (2017)."
 _CAP_670 = "UK CAP 670, GEN 02."
 
 
@@ -29,3 +30,10 @@ class Limits(fields.Section):
         "detection_fall", "10 %", "Points of probability; no standard sets this."
     )
     blockage_percent: fields.Share = _limit("blockage", "10 %", "France, order of 26 August 2011.")
+    ssr_trigger_dbm: fields.Level = _limit("ssr_trigger", "-77 dBm", _WU)
+    ssr_reply_s_db: fields.Decibels = _limit("ssr_reply_s", "47 dB", _WU)
+    ssr_reply_ac_db: fields.Decibels = _limit("ssr_reply_ac", "50 dB", _WU)
+    ssr_transponder_dbm: fields.Level = _limit("ssr_transponder", "-74 dBm", _WU)
+    flight_clearance_m: fields.Height = _limit(
+        "flight_clearance", "300 m", "The usual 1,000 ft over an obstacle."
+    )

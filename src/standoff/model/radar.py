@@ -45,6 +45,10 @@ class Radar(fields.Antenna):
     bandwidth_hz: fields.Bandwidth | None = Field(None, alias="bandwidth")
     scan_rate_rpm: fields.Rotation | None = Field(None, alias="scan_rate")
     max_range_m: fields.Distance | None = Field(None, alias="max_range")
+    altitudes_amsl_m: tuple[fields.Altitude, ...] | None = Field(
+        None, alias="altitudes", min_length=1, max_length=10
+    )
+    transponder_power_dbm: fields.Power | None = Field(None, alias="transponder_power")
     clutter_rejection_db: fields.Loss | None = Field(None, alias="clutter_rejection")
     cfar_cells: int | None = Field(None, ge=2, le=1_000, strict=True)
     cfar_guard_cells: int | None = Field(None, ge=0, le=100, strict=True)

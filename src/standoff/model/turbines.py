@@ -28,6 +28,7 @@ class Farm(fields.Section):
     rotor_speed_rpm: fields.Rotation | None = Field(None, alias="rotor_speed")
     tower_diameter_m: fields.Size | None = Field(None, alias="tower_diameter")
     tower_taper_deg: fields.Taper | None = Field(None, alias="tower_taper")
+    ssr_rcs_dbsm: fields.CrossSection | None = Field(None, alias="ssr_rcs")
     rotor_rcs_dbsm: fields.CrossSection | None = Field(None, alias="rotor_rcs")
 
 

@@ -52,18 +52,19 @@ def area(square_metres: float) -> str:
 
 
 def sector(bearings_deg: Iterable[float]) -> str:
-    """The narrowest span of bearings that holds them all, clockwise."""
-    ordered = sorted(bearing % 360 for bearing in bearings_deg)
-    gaps = [(after - before) % 360 for before, after in zip(ordered, [*ordered[1:], ordered[0]], strict=True)]
-    widest = gaps.index(max(gaps))
-    first, last = (f"{round(ordered[index % len(ordered)]) % 360:03d}°" for index in (widest + 1, widest))
-    return (
-        f"bearing {first}"
-        if first == last
-        else "most bearings"
-        if gaps[widest] < 90
-        else f"bearings {first} to {last}"
-    )
+    """Up to three clockwise spans that hold the bearings, parted at the widest gaps."""
+    ordered = sorted({round(bearing) % 360 for bearing in bearings_deg})
+    gaps = [
+        (after - before) % 360 or 360 for before, after in zip([ordered[-1], *ordered], ordered, strict=False)
+    ]
+    starts = sorted(i for i in sorted(range(len(gaps)), key=gaps.__getitem__)[-3:] if gaps[i] > 30)
+    if sum(gaps[i] for i in starts) < 120:
+        return "most bearings"
+    spans = [
+        " to ".join(dict.fromkeys(f"{ordered[i]:03d}°" for i in (start, following - 1)))
+        for start, following in zip(starts, [*starts[1:], starts[0]], strict=True)
+    ]
+    return f"{'bearing' if len(ordered) == 1 else 'bearings'} {listed(spans)}"
 
 
 def between(near_m: float, far_m: float) -> str:

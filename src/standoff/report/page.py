@@ -22,6 +22,7 @@ from standoff.report.sections import (
     line_of_sight,
     radio_range,
     radio_scatter,
+    secondary_radar,
     shadow,
     zone,
 )
@@ -37,6 +38,7 @@ SECTIONS: dict[tuple[str, ...], Callable[..., Section]] = {
     ("shadow",): shadow.section,
     ("desensitisation", "lost_coverage"): desensitisation.section,
     ("beam_blockage",): beam_blockage.section,
+    ("ssr_interrogation", "ssr_reply", "ssr_false_target", "ssr_shadow"): secondary_radar.section,
     ("radio_range",): radio_range.section,
     ("radio_scatter",): radio_scatter.section,
 }

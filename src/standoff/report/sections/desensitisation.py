@@ -74,7 +74,7 @@ def section(assessment: Assessment, table: FindingTable, coverage: FindingTable)
 def _maps(coverage: CoverageMap, east_km: np.ndarray, north_km: np.ndarray) -> Figure:
     spoke, ring = np.nonzero(coverage.fall[1] > 0.1)
     lost_km = east_north_km(coverage.range_m[ring], coverage.bearing_deg[spoke])
-    with figures.drawing(10, 4.3) as figure:
+    with figures.drawing(10, 3.7) as figure:
         panels = figure.subplots(1, 3, sharey=True)
         for axes, field, least, most, colours, label in zip(
             panels,
@@ -89,7 +89,7 @@ def _maps(coverage: CoverageMap, east_km: np.ndarray, north_km: np.ndarray) -> F
             ),
             strict=True,
         ):
-            frame(axes, np.concatenate([east_km, lost_km[0]]), np.concatenate([north_km, lost_km[1]]))
+            frame(axes, *(lost_km if len(spoke) else (east_km, north_km)))
             image = polar_image(
                 axes,
                 coverage.bearing_deg,

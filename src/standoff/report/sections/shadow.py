@@ -28,6 +28,8 @@ def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) 
         )
         where = f"beyond {distance(table.values['range_m'][deep].min())} on {sector(table.values['bearing_deg'][deep])}"
         action = f"Expect small targets to fade as they cross behind the towers, {where}."
+    elif (length_m > assessment.study.limits.shadow_length_m).any():
+        finding = "The long shadows all fall on land."
     elif np.isfinite(length_m).any():
         finding = f"Every shadow fades to under {limit_db:g} dB within {distance(np.nanmax(length_m))} of its tower."
 

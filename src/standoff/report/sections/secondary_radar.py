@@ -1,0 +1,204 @@
+"""The report on a secondary radar, with Mode S beside Mode A/C."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from standoff.checks.secondary_radar import Slices
+from standoff.checks.ssr_airspace import EFFECTS, HARMS, MODE_NAMES
+from standoff.checks.ssr_routes import FlightEvidence
+from standoff.model.assessment import Assessment
+from standoff.model.findings import CLEAR, CONCERN, FindingTable
+from standoff.model.words import between, counted, height, listed, sector
+from standoff.report import figures
+from standoff.report.blocks import Block, Column, Figure, Section, Table, sentences, unknown_sentence, worst
+
+_LOOKS = {
+    "ssr_interrogation": (figures.ORANGE, "////"),
+    "ssr_reply": (figures.BLUE, None),
+    "ssr_false_target": (figures.RED, ".."),
+    "ssr_shadow": (figures.GREY, None),
+}
+_MOST_ROUTES_DRAWN, _MOST_ROUTE_ROWS = 3, 60
+
+
+def section(assessment: Assessment, *tables: FindingTable) -> Section:
+    by_turbine = {(table.check, table.values["mode"][0]): table for table in tables if not table.via}
+    hit = [
+        (table, row)
+        for table in tables
+        if table.via
+        for row in np.flatnonzero(table.verdict == CONCERN).tolist()
+    ]
+    first, name = tables[0], tables[0].victim
+    harming = {
+        mode: np.any([by_turbine[check, mode].verdict == CONCERN for check in HARMS], axis=0)
+        for mode in MODE_NAMES
+    }
+    finding, action = "No turbine's echo disturbs either mode." * bool(first.count(CLEAR)), ""
+    if (either := harming["S"] | harming["AC"]).any():
+        harms = listed(
+            [
+                HARMS[check]
+                for check in HARMS
+                if any(by_turbine[check, mode].count(CONCERN) for mode in MODE_NAMES)
+            ]
+        )
+        finding = (
+            f"Of {counted(len(first), 'turbine')}, {harming['S'].sum():,} disturb Mode "
+            f"S and {harming['AC'].sum():,} Mode A/C, by {harms}."
+        )
+        (sight,) = assessment.tables_of("line_of_sight", name)
+        action = f"Keep flight procedures out of the mapped regions on {sector(sight.values['bearing_deg'][either])}."
+    if hit:
+        routes = listed(list(dict.fromkeys(table.victim for table, _ in hit)), most=3)
+        free_m = max(np.nan_to_num(table.numbers("free_above_amsl_m")[row], nan=np.inf) for table, row in hit)
+        finding += f" The regions reach {routes}."
+        action = (
+            f"Fly {routes} at {height(free_m)} or higher past the farm, or reroute."
+            if np.isfinite(free_m)
+            else f"Reroute {routes}: no altitude is free."
+        )
+    elif any(table.via for table in tables) and all(worst(table) == CLEAR for table in tables if table.via):
+        finding += " No flight route of the study is affected."
+
+    def blocks() -> list[Block]:
+        found: list[Block] = []
+        for slices in assessment.evidence_of(Slices, name):
+            found += (
+                [_comparison(slices, by_turbine), _section_figure(slices)]
+                if slices.section_bits.any()
+                else []
+            )
+        crossed = [
+            flight
+            for flight in assessment.evidence_of(FlightEvidence, name)
+            if any(flight.stretches_m.values())
+        ]
+        return [
+            *found,
+            *([_route_table(hit)] if hit else []),
+            *map(_route_figure, crossed[:_MOST_ROUTES_DRAWN]),
+        ]
+
+    return Section(
+        "Mode S and Mode A/C",
+        worst(*tables),
+        sentences(finding, unknown_sentence(first)),
+        action,
+        blocks,
+        weight=5,
+    )
+
+
+def _comparison(slices: Slices, by_turbine: dict[tuple[str, str], FindingTable]) -> Table:
+    columns = [Column("Effect", [harm.capitalize() for harm in HARMS.values()])]
+    columns += [
+        Column(f"Turbines, {name}", [by_turbine[check, mode].count(CONCERN) for check in HARMS], 0)
+        for mode, name in MODE_NAMES.items()
+    ]
+    columns += [
+        Column(
+            f"At {height(altitude_m)}, {name} (km²)",
+            [
+                slices.area_m2(level, EFFECTS[check, mode]) / 1e6 if (check, mode) in EFFECTS else np.nan
+                for check in HARMS
+            ],
+            1,
+        )
+        for level, altitude_m in enumerate(slices.altitudes_amsl_m)
+        for mode, name in MODE_NAMES.items()
+    ]
+    return Table("Areas are for all turbines together. Each is a layer on the map.", columns)
+
+
+def _section_figure(slices: Slices) -> Figure:
+    from matplotlib.patches import Patch
+
+    range_km, reached = slices.range_m / 1e3, np.flatnonzero(slices.section_bits.any(axis=0))
+    with figures.drawing(9.5, 3.4) as figure:
+        panels = figure.subplots(1, 2, sharey=True)
+        for axes, (mode, name) in zip(panels, MODE_NAMES.items(), strict=True):
+            handles = []
+            for check in ("ssr_reply", "ssr_false_target", "ssr_interrogation"):
+                colour, hatch = _LOOKS[check]
+                inside = (slices.section_bits & EFFECTS[check, mode] > 0).astype(float)
+                handles.append(
+                    Patch(
+                        fc="none" if hatch else f"{colour}40",
+                        ec=colour,
+                        hatch=hatch,
+                        label=HARMS[check].capitalize(),
+                    )
+                )
+                if inside.any():
+                    region = axes.contourf(
+                        range_km,
+                        slices.section_amsl_m,
+                        inside,
+                        [0.5, 2],
+                        colors=["none" if hatch else f"{colour}40"],
+                        hatches=[hatch],
+                    )
+                    region.set(edgecolor=colour, linewidth=0.7)
+            axes.fill_between(
+                range_km, slices.section_amsl_m[0] - 100, slices.section_ground_m, color=figures.LAND, lw=0
+            )
+            axes.set(
+                title=name,
+                xlabel="Range from the radar (km)",
+                ylabel="Altitude (m)",
+                xlim=(0, min(1.1 * range_km[reached[-1]], range_km[-1])),
+            )
+            axes.label_outer()
+        figure.legend(handles=handles, loc="outside upper right", ncols=3)
+    return Figure(
+        figures.inline(figure),
+        f"A vertical section on bearing {slices.section_bearing_deg:03.0f}°, "
+        "through the turbine with the strongest echo.",
+    )
+
+
+def _route_table(hit: Sequence[tuple[FindingTable, int]]) -> Table:
+    shown = sorted(hit, key=lambda pair: -pair[0].values["affected_m"][pair[1]])[:_MOST_ROUTE_ROWS]
+
+    def plotted(table: FindingTable, row: int) -> str:
+        bearing_deg, near_m, far_m = (
+            table.numbers(f"false_{name}")[row] for name in ("bearing_deg", "near_m", "far_m")
+        )
+        return f"{between(near_m, far_m)} on {bearing_deg:03.0f}°" if np.isfinite(bearing_deg) else ""
+
+    columns = [
+        Column("Route", [table.victim for table, _ in shown]),
+        Column("Effect", [HARMS[table.check] for table, _ in shown]),
+        Column("Mode", [MODE_NAMES[table.values["mode"][row]].removeprefix("Mode ") for table, row in shown]),
+        Column("For (km)", [table.values["affected_m"][row] / 1e3 for table, row in shown], 1),
+        Column("From the route's start", [table.values["stretches"][row] for table, row in shown]),
+        Column("Free from (m)", [table.values["free_above_amsl_m"][row] for table, row in shown], 0),
+        Column("Most by", [table.values.get("turbine", ["", ""])[row] for table, row in shown]),
+        Column("Plotted at", [plotted(*pair) for pair in shown]),
+    ]
+    return Table(
+        f"The longest {len(shown)} of {len(hit):,} affected stretches." * (len(hit) > len(shown)), columns
+    )
+
+
+def _route_figure(flight: FlightEvidence) -> Figure:
+    with figures.drawing(9, 3) as figure:
+        above, below = figure.subplots(2, sharex=True, height_ratios=[1, 2])
+        above.plot(flight.track.along_m / 1e3, flight.track.amsl_m, color="black")
+        for row, ((check, _), stretches_m) in enumerate(flight.stretches_m.items()):
+            bars = [
+                (start / 1e3, max(end - start, flight.track.length_m / 400) / 1e3)
+                for start, end in stretches_m
+            ]
+            below.broken_barh(bars, (row - 0.35, 0.7), color=_LOOKS[check][0])
+        names = [f"{HARMS[check].capitalize()}, {MODE_NAMES[mode]}" for check, mode in flight.stretches_m]
+        below.set(
+            yticks=range(len(names)),
+            yticklabels=names,
+            ylim=(len(names) - 0.5, -0.5),
+            xlabel="Distance along the route (km)",
+        )
+        above.set(ylabel="Altitude (m)", xlim=(0, flight.track.length_m / 1e3))
+    return Figure(figures.inline(figure), f"The affected stretches of {flight.track.route.name}.")
