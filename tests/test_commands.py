@@ -85,7 +85,7 @@ def test_an_interrupted_run_leaves_earlier_results_whole(tmp_path, command, monk
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("standoff.api.render_report", interrupt)
+    monkeypatch.setattr("standoff.api.output.render_report", interrupt)
     assert command("assess", write_study(tmp_path, layout((0, 5_000))), "--out", tmp_path / "out")[0] == 130
     assert contents(tmp_path / "out") == before
 

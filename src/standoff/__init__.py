@@ -10,7 +10,9 @@ from standoff._version import __version__
 from standoff.errors import InputError
 
 if TYPE_CHECKING:
-    from standoff.api import write_results
+    from standoff.api.doppler import simulate_doppler
+    from standoff.api.output import write_results
+    from standoff.checks.doppler_run import Doppler
     from standoff.checks.run import assess
     from standoff.formats.example import write_example
     from standoff.formats.results import Results, load_results
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `standoff --help` does not wait for NumPy and GDAL.
 _HOMES = {
     "Assessment": "model.assessment",
+    "Doppler": "checks.doppler_run",
+    "simulate_doppler": "api.doppler",
     "Finding": "model.findings",
     "Results": "formats.results",
     "Study": "model.study",
@@ -30,10 +34,11 @@ _HOMES = {
     "load_results": "formats.results",
     "load_study": "formats.study_file",
     "write_example": "formats.example",
-    "write_results": "api",
+    "write_results": "api.output",
 }
 __all__ = [
     "Assessment",
+    "Doppler",
     "Finding",
     "InputError",
     "Results",
@@ -43,6 +48,7 @@ __all__ = [
     "assess",
     "load_results",
     "load_study",
+    "simulate_doppler",
     "write_example",
     "write_results",
 ]

@@ -21,6 +21,8 @@ class ArgumentError(InputError):
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or lists them all if none is near."""
-    known = list(choices)
-    nearest = difflib.get_close_matches(word.lower(), known, n=1)
-    return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(known)}."
+    known = {choice.lower(): choice for choice in choices}
+    nearest = [known[match] for match in difflib.get_close_matches(word.lower(), known, n=1)]
+    return (
+        f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(list(known.values())[:30])}."
+    )

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
-from standoff.calc._calculation import Arguments, Calculation
+from standoff.calc._calculation import Calculation
 from standoff.model import fields
+from standoff.model.arguments import Arguments
 from standoff.model.words import aligned, area, distance
 from standoff.physics import ssr as model
 from standoff.physics.shadows import in_phase_shadow_length_m, plane_wave_width_m, shadow_width_m

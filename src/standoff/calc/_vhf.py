@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from standoff.calc._calculation import Arguments, Calculation
+from standoff.calc._calculation import Calculation
 from standoff.errors import ArgumentError
 from standoff.model import fields, units
+from standoff.model.arguments import Arguments
 from standoff.model.link import Polarisation
 from standoff.model.words import aligned, distance
 from standoff.model.words import frequency as frequency_text

@@ -7,6 +7,7 @@ from typing import Any
 from standoff.checks.beam_blockage import beam_blockage
 from standoff.checks.desensitisation import desensitisation
 from standoff.checks.detection import detection
+from standoff.checks.doppler import doppler
 from standoff.checks.ghost import ghost
 from standoff.checks.line_of_sight import line_of_sight
 from standoff.checks.lost_coverage import lost_coverage
@@ -39,6 +40,7 @@ CHECKS = (
     Check(desensitisation, _SEARCH_RADARS),
     Check(lost_coverage, _SEARCH_RADARS),
     Check(beam_blockage, ("weather",)),
+    Check(doppler, _ECHO_RADARS),
     Check(secondary_radar, ("secondary",)),
     Check(radio_range, ("vhf",), needs_turbines=False),
     Check(radio_scatter, ("vhf",)),

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 from standoff.checks.catalogue import CHECKS
-from standoff.checks.placement import place_turbines
 from standoff.checks.relief import relief_round, study_points
-from standoff.checks.scene import Scene, open_terrain
+from standoff.checks.scene import Scene, open_scene
 from standoff.errors import InputError
 from standoff.model.assessment import Assessment
 from standoff.model.link import Link
@@ -34,9 +33,8 @@ def assess(study: Study, *, progress: Progress | None = None) -> Assessment:
         raise InputError(f"{study.path}: there is nothing to assess. Add a {missing}.")
     report = progress or (lambda *_: None)
     report(0, len(jobs) + 2, "terrain")
-    with open_terrain(study) as terrain:
-        footing = place_turbines(terrain, study)
-        scene = Scene(study, terrain, footing)
+    with open_scene(study) as scene:
+        terrain, footing = scene.terrain, scene.footing
         for victim in victims:
             scene.site(victim) if isinstance(victim, Radar) else scene.ends(victim)
         outcomes = []

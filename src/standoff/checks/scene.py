@@ -1,6 +1,7 @@
 """What every check is given, and what it gives back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -8,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from standoff.checks.placement import Footing, Site, place_antenna
+from standoff.checks.placement import Footing, Site, place_antenna, place_turbines
 from standoff.checks.sightlines import Sightlines, trace_sightlines
 from standoff.errors import InputError
 from standoff.model.fields import Section
@@ -50,6 +51,13 @@ def open_terrain(study: Study) -> Terrain:
     )
 
 
+@contextmanager
+def open_scene(study: Study) -> Iterator["Scene"]:
+    """A study on its terrain, whose files are closed afterwards."""
+    with open_terrain(study) as terrain:
+        yield Scene(study, terrain, place_turbines(terrain, study))
+
+
 class Scene:
     """A study on its ground, with the results that several checks need."""
 
@@ -59,6 +67,7 @@ class Scene:
         self.turbines = study.turbines
         self.ground_amsl_m = footing.amsl_m
         self.doubt = footing.doubt
+        self.footing = footing
         self.k_factor = study.atmosphere.k_factor
         self.assumptions: dict[Assumption, None] = {}
         self.warnings: dict[str, None] = {}

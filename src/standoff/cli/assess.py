@@ -8,12 +8,7 @@ from typing import Annotated
 import typer
 
 import standoff
-from standoff.cli.console import progress_bar, warn
-
-StudyFile = Annotated[
-    Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)
-]
-OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+from standoff.cli.console import OutFolder, StudyFile, progress_bar, warn
 
 
 class FailOn(StrEnum):

@@ -2,18 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from standoff.cli.console import warn
+from standoff.cli.console import flag, warn
 
 app = typer.Typer(help="Run one model from flags.", no_args_is_help=True, rich_markup_mode=None)
-
-
-def flag(meaning: str, example: str) -> Any:
-    """An option whose placeholder shows how to write it."""
-    return typer.Option(help=meaning, metavar=example, show_default=False)
 
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]

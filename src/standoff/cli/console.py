@@ -3,6 +3,10 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
 
 
 @contextmanager
@@ -23,3 +27,14 @@ def progress_bar() -> Iterator[Callable[[int, int, str], None]]:
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
         print(f"Warning: {message}", file=sys.stderr)
+
+
+def flag(meaning: str, example: str) -> Any:
+    """An option whose placeholder shows how to write it."""
+    return typer.Option(help=meaning, metavar=example, show_default=False)
+
+
+StudyFile = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)
+]
+OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from standoff import InputError, __version__
-from standoff.cli import assess, calc
+from standoff.cli import assess, calc, doppler
 from standoff.errors import ArgumentError
 
 app = typer.Typer(
@@ -19,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (assess.demo, assess.init, assess.assess):
+for command in (assess.demo, assess.init, assess.assess, doppler.doppler):
     app.command()(command)
 app.add_typer(calc.app, name="calc")
 

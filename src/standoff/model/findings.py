@@ -129,3 +129,14 @@ def plain_values(column: NDArray[Any]) -> list[Value]:
 def or_null(known: NDArray[np.bool_], column: NDArray[Any]) -> NDArray[Any]:
     """A column of counts, flags or names, with None where it is not known."""
     return np.where(known, column.astype(object), np.array(None))
+
+
+def plain(value: Any) -> Any:
+    """Nested values as JSON holds them."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic | np.ndarray):
+        return plain(value.item())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

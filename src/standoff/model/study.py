@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from standoff.errors import InputError
+from standoff.errors import ArgumentError, InputError, did_you_mean
 from standoff.model import fields, units
 from standoff.model.findings import Assumption
 from standoff.model.limits import Limits
@@ -75,6 +75,13 @@ class Study:
     inputs: tuple[InputFile, ...]
     assumptions: tuple[Assumption, ...]
     warnings: tuple[str, ...]
+
+    def radar_named(self, name: str) -> Radar:
+        """For the `radar` argument of a command."""
+        radars = {radar.name: radar for radar in self.radars}
+        if name not in radars:
+            raise ArgumentError("radar", f'the study has no radar "{name}". {did_you_mean(name, radars)}')
+        return radars[name]
 
     def rules_for(self, radar: Radar) -> RuleSet:
         return self.rule_sets[radar.rules or DEFAULT_RULES[radar.kind]]

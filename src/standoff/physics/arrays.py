@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Complexes = NDArray[np.complexfloating[Any, Any]]
 Real = float | Floats
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -20,6 +21,11 @@ prange: Callable[[int], Iterable[int]] = numba.prange
 def kernel(function: _Function) -> _Function:
     """Compile a loop and cache it on disk. Division by zero follows NumPy."""
     return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def vector_kernel(function: _Function) -> _Function:
+    """As `kernel`, for loops on finite numbers that the compiler may reorder and run several at a time."""
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)(function))
 
 
 def parallel_kernel(function: _Function) -> _Function:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from standoff.physics import reflection
-from standoff.physics.arrays import Floats, bisect
+from standoff.physics.arrays import Complexes, Floats, bisect
 from standoff.physics.constants import EARTH_RADIUS_M, LIGHT_SPEED_M_S
 from standoff.physics.decibels import free_space_loss_db, to_db
 from standoff.physics.diffraction import ITU_SEA, smooth_earth_loss_db
-from standoff.physics.reflection import Complexes, Surface, TwoRays
+from standoff.physics.reflection import Surface, TwoRays
 
 RAY_MODELS = ("flat_earth", "spherical_earth", "flat_earth_fresnel", "spherical_earth_fresnel")
 MODELS = ("free_space", *RAY_MODELS, "p526")

@@ -7,11 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from standoff.physics.arrays import Floats, Real
-
-Complexes = NDArray[np.complex128]
+from standoff.physics.arrays import Complexes, Floats, Real
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Fills a page's template, with every script and style inside it."""
 
 import re
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,7 @@ def _environment() -> jinja2.Environment:
         "asset": _asset,
         "leaflet": _leaflet,
         "version": __version__,
+        "today": date.today,
         "verdicts": VERDICTS,
     }
     return environment

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from standoff.report.sections import (
     beam_blockage,
     desensitisation,
     detection,
+    doppler,
     ghost,
     line_of_sight,
     radio_range,
@@ -38,6 +38,7 @@ SECTIONS: dict[tuple[str, ...], Callable[..., Section]] = {
     ("shadow",): shadow.section,
     ("desensitisation", "lost_coverage"): desensitisation.section,
     ("beam_blockage",): beam_blockage.section,
+    ("doppler",): doppler.section,
     ("ssr_interrogation", "ssr_reply", "ssr_false_target", "ssr_shadow"): secondary_radar.section,
     ("radio_range",): radio_range.section,
     ("radio_scatter",): radio_scatter.section,
@@ -76,7 +77,6 @@ def render_report(assessment: Assessment) -> str:
     return render(
         "report.html",
         title=assessment.study.name,
-        date=date.today().isoformat(),
         verdict=max(chapter.gravest.verdict for chapter in chapters),
         summary=overall_sentences(assessment),
         warnings=assessment.warnings,

@@ -1,0 +1,1 @@
+"""Joins the layers into what the commands do."""

@@ -1,0 +1,334 @@
+"""The fast path from turning blades to the echo by range.
+
+Each scatterer is summed with its exact phase at every pulse. Neighbours that lie well within one range cell
+form a cluster, which is spread over fine range bins; `physics.pulse` then applies the compressed pulse.
+Ranges and phases stay in float64: in float32 a range of 20 km is wrong by a good part of a wavelength.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from standoff.physics.arrays import Floats, Ints, parallel_kernel, prange, vector_kernel
+from standoff.physics.optics import LEAST_SPREAD_RAD, area_vectors_m2
+from standoff.physics.rotor import BLADES, Motion
+
+_PULSES_PER_TASK = 128
+# Columns of a scatterer: its place, then a point's amplitude or a facet's area vector and two corners.
+_SPAN, _AHEAD, _UPWIND, _WEIGHT, _FIRST_CORNER, _SECOND_CORNER = 0, 1, 2, 3, 6, 9
+# Rows of a blade's state by pulse: its three axes, the radar in its frame, the sums of one cluster,
+# and the sine and cosine of the rotor's angle and of the nutation.
+_AXES, _RADAR, _REAL, _IMAGINARY, _SEEN, _BIN, _TURN, _SWING, _ROWS = 0, 9, 12, 13, 14, 15, 16, 18, 20
+
+
+class Blade(NamedTuple):
+    """Scatterers in the blade's own frame, in the order of their clusters."""
+
+    scatterers: Floats
+    cluster_stops: Ints
+    cluster_centres_m: Floats
+    is_faceted: bool
+
+
+class Skyline(NamedTuple):
+    """The terrain before one turbine, in a frame with the radar at the origin and the turbine on the first axis.
+
+    `slope` is the greatest third-over-first coordinate of terrain, by depth and by second-over-first.
+    Row `i` holds the terrain nearer than `near_m + i * step_m`.
+    """
+
+    slope: Floats
+    near_m: float
+    step_m: float
+    left: float
+    step: float
+
+    def hides(self, points_m: Floats) -> np.ndarray:
+        depth_m = points_m[..., 0]
+        row = np.clip((depth_m - self.near_m) / self.step_m, 0, len(self.slope) - 1).astype(int)
+        column = np.clip(
+            (points_m[..., 1] / depth_m - self.left) / self.step + 0.5, 0, self.slope.shape[1] - 1
+        ).astype(int)
+        return np.asarray(points_m[..., 2] < self.slope[row, column] * depth_m)
+
+
+def point_blade(points_m: Floats, rcs_m2: Floats, cluster_m: float) -> Blade:
+    return _clustered(np.column_stack([points_m, np.sqrt(rcs_m2)]), cluster_m, False)
+
+
+def faceted_blade(facets_m: Floats, wavelength_m: float, cluster_m: float) -> Blade:
+    centres_m = facets_m.mean(axis=1)
+    weights_m = 4 * np.sqrt(np.pi) / wavelength_m * area_vectors_m2(facets_m)
+    corner_turns = 2 / wavelength_m * (facets_m[:, :2] - centres_m[:, None]).reshape(-1, 6)
+    return _clustered(np.column_stack([centres_m, weights_m, corner_turns]), cluster_m, True)
+
+
+def _clustered(scatterers: Floats, cluster_m: float, is_faceted: bool) -> Blade:
+    _, cluster, sizes = np.unique(
+        np.rint(scatterers[:, :3] / cluster_m) + 0.0, axis=0, return_inverse=True, return_counts=True
+    )
+    ordered, stops = scatterers[np.argsort(cluster.ravel(), kind="stable")], np.cumsum(sizes)
+    return Blade(ordered, stops, np.add.reduceat(ordered[:, :3], stops - sizes) / sizes[:, None], is_faceted)
+
+
+def add_rotor(
+    bins: Floats,
+    first_m: float,
+    bin_m: float,
+    time_s: Floats,
+    blade: Blade,
+    motion: Motion,
+    gain: float,
+    wavelength_m: float,
+    skyline: Skyline | None,
+) -> None:
+    """Add a rotor's blades to `bins`, which is by pulse, bin, and real and imaginary part."""
+    frame = np.array([motion.hub_m, motion.up, np.cross(motion.up, motion.shaft), motion.shaft], float)
+    turning = np.array([motion.spin_rad_s, motion.phase_rad, motion.nutation_rad_s]) / (2 * np.pi)
+    scales = np.array([*turning, motion.nutation_rad, gain, 2 / wavelength_m, first_m, 1 / bin_m])
+    _add_rotor(
+        bins,
+        time_s,
+        blade,
+        frame,
+        scales,
+        skyline or Skyline(np.zeros((1, 1)), 0.0, 1.0, 0.0, 1.0),
+        skyline is not None,
+    )
+
+
+@vector_kernel
+def sine_cosine(turns: float) -> tuple[float, float]:
+    """Within 10⁻⁶, by series in the half angle. Unlike the library's, these run several at a time."""
+    half = math.pi * (turns - np.rint(turns))
+    x = half * half
+    sine = half * (1 + x * (-1 / 6 + x * (1 / 120 + x * (-1 / 5040 + x * (1 / 362880 - x / 39916800)))))
+    cosine = 1 + x * (
+        -1 / 2 + x * (1 / 24 + x * (-1 / 720 + x * (1 / 40320 + x * (-1 / 3628800 + x / 479001600))))
+    )
+    return 2 * sine * cosine, 1 - 2 * sine * sine
+
+
+@vector_kernel
+def _fine_sine_cosine(turns: float) -> tuple[float, float]:
+    """To full precision, from a quarter of the angle: an error in a blade's axes is multiplied by the range."""
+    sine, cosine = sine_cosine((turns - np.rint(turns)) / 4)
+    sine, cosine = 2 * sine * cosine, 1 - 2 * sine * sine
+    return 2 * sine * cosine, 1 - 2 * sine * sine
+
+
+@vector_kernel
+def _turn(state: Floats, time_s: Floats, scales: Floats) -> None:
+    turn_sine, turn_cosine, swing_sine, swing_cosine = (
+        state[_TURN],
+        state[_TURN + 1],
+        state[_SWING],
+        state[_SWING + 1],
+    )
+    spin, phase, nutation, swing_turns = scales[0], scales[1], scales[2], scales[3] / (2 * math.pi)
+    for p in range(len(time_s)):
+        turn_sine[p], turn_cosine[p] = _fine_sine_cosine(phase + spin * time_s[p])
+    for p in range(len(time_s)):
+        swing_sine[p], swing_cosine[p] = sine_cosine(swing_turns * _fine_sine_cosine(nutation * time_s[p])[0])
+
+
+@vector_kernel
+def _pose(state: Floats, count: int, index: int, frame: Floats) -> None:
+    """A blade's axes at each pulse, and where the radar is in its frame."""
+    turn_sine, turn_cosine, swing_sine, swing_cosine = (
+        state[_TURN],
+        state[_TURN + 1],
+        state[_SWING],
+        state[_SWING + 1],
+    )
+    sine, cosine = _fine_sine_cosine(index / BLADES)
+    state[_RADAR : _RADAR + 3] = 0
+    for axis in range(3):
+        hub_m, shaft = frame[0, axis], frame[3, axis]
+        up, ahead = (
+            cosine * frame[1, axis] + sine * frame[2, axis],
+            cosine * frame[2, axis] - sine * frame[1, axis],
+        )
+        span, lead, upwind = state[_AXES + axis], state[_AXES + 3 + axis], state[_AXES + 6 + axis]
+        for p in range(count):
+            outward = turn_cosine[p] * up + turn_sine[p] * ahead
+            span[p] = swing_cosine[p] * outward + swing_sine[p] * shaft
+            lead[p] = turn_cosine[p] * ahead - turn_sine[p] * up
+            upwind[p] = swing_cosine[p] * shaft - swing_sine[p] * outward
+        for own in range(3):
+            radar, direction = state[_RADAR + own], state[_AXES + 3 * own + axis]
+            for p in range(count):
+                radar[p] -= hub_m * direction[p]
+
+
+@vector_kernel
+def _look(state: Floats, count: int, place: Floats, hub_m: Floats, skyline: Skyline) -> None:
+    """Whether one scatterer is above the skyline at each pulse."""
+    span_m, ahead_m, upwind_m, (rows, columns) = (
+        place[_SPAN],
+        place[_AHEAD],
+        place[_UPWIND],
+        skyline.slope.shape,
+    )
+    slope, seen, per_row, per_column = (
+        skyline.slope.ravel(),
+        state[_SEEN],
+        1 / skyline.step_m,
+        1 / skyline.step,
+    )
+    x0, y0, z0, near_m, left = hub_m[0], hub_m[1], hub_m[2], skyline.near_m, skyline.left
+    cells, slopes = state[_BIN], state[_SEEN]
+    for p in range(count):
+        x = x0 + span_m * state[0, p] + ahead_m * state[3, p] + upwind_m * state[6, p]
+        y = y0 + span_m * state[1, p] + ahead_m * state[4, p] + upwind_m * state[7, p]
+        z = z0 + span_m * state[2, p] + ahead_m * state[5, p] + upwind_m * state[8, p]
+        row = np.floor(min(max((x - near_m) * per_row, 0.0), rows - 1.0))
+        cells[p] = row * columns + min(max((y / x - left) * per_column + 0.5, 0.0), columns - 1.0)
+        slopes[p] = z / x
+    for p in range(count):
+        seen[p] = slopes[p] >= slope[np.uint32(cells[p])]
+
+
+@vector_kernel
+def _sum_point(state: Floats, count: int, row: Floats, turns_per_m: float) -> None:
+    real, imaginary, seen, xs, ys, zs = (
+        state[_REAL],
+        state[_IMAGINARY],
+        state[_SEEN],
+        state[_RADAR],
+        state[_RADAR + 1],
+        state[_RADAR + 2],
+    )
+    span_m, ahead_m, upwind_m, weight = row[_SPAN], row[_AHEAD], row[_UPWIND], row[_WEIGHT]
+    for p in range(count):
+        sine, cosine = sine_cosine(
+            turns_per_m * math.sqrt((xs[p] - span_m) ** 2 + (ys[p] - ahead_m) ** 2 + (zs[p] - upwind_m) ** 2)
+        )
+        real[p] += weight * seen[p] * cosine
+        imaginary[p] -= weight * seen[p] * sine
+
+
+@vector_kernel
+def _edge(first: float, second: float, delay: float) -> tuple[float, float]:
+    """The mean field along an edge whose ends have these phases, all in turns."""
+    half = max((second - first) / 2, 1e-9)
+    size = sine_cosine(half)[0] / (2 * math.pi * half)
+    sine, cosine = sine_cosine((first + second) / 2 - delay)
+    return size * cosine, size * sine
+
+
+@vector_kernel
+def _sum_facet(state: Floats, count: int, row: Floats, turns_per_m: float) -> None:
+    """As `optics.facet_fields_m`."""
+    real, imaginary, seen, xs, ys, zs = (
+        state[_REAL],
+        state[_IMAGINARY],
+        state[_SEEN],
+        state[_RADAR],
+        state[_RADAR + 1],
+        state[_RADAR + 2],
+    )
+    span_m, ahead_m, upwind_m = row[_SPAN], row[_AHEAD], row[_UPWIND]
+    nx, ny, nz = row[_WEIGHT], row[_WEIGHT + 1], row[_WEIGHT + 2]
+    ax, ay, az = row[_FIRST_CORNER], row[_FIRST_CORNER + 1], row[_FIRST_CORNER + 2]
+    bx, by, bz = row[_SECOND_CORNER], row[_SECOND_CORNER + 1], row[_SECOND_CORNER + 2]
+    # Half the facets face away, or are hidden, for a whole run of pulses.
+    brightest = 0.0
+    for p in range(count):
+        brightest += seen[p] * max(
+            nx * (xs[p] - span_m) + ny * (ys[p] - ahead_m) + nz * (zs[p] - upwind_m), 0.0
+        )
+    if brightest == 0:
+        return
+    for p in range(count):
+        x, y, z = xs[p] - span_m, ys[p] - ahead_m, zs[p] - upwind_m
+        range_m = math.sqrt(x * x + y * y + z * z)
+        per_m = 1 / range_m
+        a, b = (ax * x + ay * y + az * z) * per_m, (bx * x + by * y + bz * z) * per_m
+        low, high = min(min(a, b), -a - b), max(max(a, b), -a - b)
+        middle, high = -low - high, max(high, low + LEAST_SPREAD_RAD / (2 * math.pi))
+        upper_real, upper_imaginary = _edge(middle, high, turns_per_m * range_m)
+        lower_real, lower_imaginary = _edge(low, middle, turns_per_m * range_m)
+        size = seen[p] * max(nx * x + ny * y + nz * z, 0.0) * per_m / (2 * math.pi * (high - low))
+        real[p] += size * (upper_imaginary - lower_imaginary)
+        imaginary[p] -= size * (upper_real - lower_real)
+
+
+@vector_kernel
+def _spread(bins: Floats, state: Floats, centre_m: Floats, scales: Floats) -> None:
+    """Share a cluster's sum among the four nearest bins, by cubic interpolation."""
+    real, imaginary, place, xs, ys, zs = (
+        state[_REAL],
+        state[_IMAGINARY],
+        state[_BIN],
+        state[_RADAR],
+        state[_RADAR + 1],
+        state[_RADAR + 2],
+    )
+    span_m, ahead_m, upwind_m, gain, first_m, per_m = (
+        centre_m[0],
+        centre_m[1],
+        centre_m[2],
+        scales[4],
+        scales[6],
+        scales[7],
+    )
+    count, width, flat = len(bins), bins.shape[1], bins.ravel()
+    for p in range(count):
+        place[p] = (
+            math.sqrt((xs[p] - span_m) ** 2 + (ys[p] - ahead_m) ** 2 + (zs[p] - upwind_m) ** 2) - first_m
+        ) * per_m
+    for p in range(count):
+        nearest = int(place[p])
+        t, at = place[p] - nearest, np.uint64(2 * (p * width + nearest - 1))
+        outer, inner = gain * t * (t - 1) / 6, gain * (t + 1) * (t - 2) / 2
+        for weight in (outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1)):
+            flat[at] += weight * real[p]
+            flat[at + np.uint64(1)] += weight * imaginary[p]
+            at += np.uint64(2)
+
+
+@vector_kernel
+def _add_pulses(
+    bins: Floats,
+    time_s: Floats,
+    blade: Blade,
+    frame: Floats,
+    scales: Floats,
+    skyline: Skyline,
+    is_blocked: bool,
+) -> None:
+    count = len(time_s)
+    state = np.empty((_ROWS, _PULSES_PER_TASK))
+    _turn(state, time_s, scales)
+    for index in range(BLADES):
+        _pose(state, count, index, frame)
+        state[_SEEN] = 1
+        start = 0
+        for cluster, stop in enumerate(blade.cluster_stops):
+            state[_REAL : _IMAGINARY + 1] = 0
+            for scatterer in range(start, stop):
+                if is_blocked:
+                    _look(state, count, blade.scatterers[scatterer], frame[0], skyline)
+                if blade.is_faceted:
+                    _sum_facet(state, count, blade.scatterers[scatterer], scales[5])
+                else:
+                    _sum_point(state, count, blade.scatterers[scatterer], scales[5])
+            _spread(bins, state, blade.cluster_centres_m[cluster], scales)
+            start = stop
+
+
+@parallel_kernel
+def _add_rotor(
+    bins: Floats,
+    time_s: Floats,
+    blade: Blade,
+    frame: Floats,
+    scales: Floats,
+    skyline: Skyline,
+    is_blocked: bool,
+) -> None:
+    for task in prange((len(time_s) + _PULSES_PER_TASK - 1) // _PULSES_PER_TASK):
+        first, stop = task * _PULSES_PER_TASK, (task + 1) * _PULSES_PER_TASK
+        _add_pulses(bins[first:stop], time_s[first:stop], blade, frame, scales, skyline, is_blocked)
