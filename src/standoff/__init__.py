@@ -10,10 +10,10 @@ from standoff._version import __version__
 from standoff.errors import InputError
 
 if TYPE_CHECKING:
+    from standoff.api.assess import assess
     from standoff.api.doppler import simulate_doppler
     from standoff.api.output import write_results
     from standoff.checks.doppler_run import Doppler
-    from standoff.checks.run import assess
     from standoff.formats.example import write_example
     from standoff.formats.results import Results, load_results
     from standoff.formats.study_file import load_study
@@ -30,7 +30,7 @@ _HOMES = {
     "Results": "formats.results",
     "Study": "model.study",
     "Verdict": "model.findings",
-    "assess": "checks.run",
+    "assess": "api.assess",
     "load_results": "formats.results",
     "load_study": "formats.study_file",
     "write_example": "formats.example",

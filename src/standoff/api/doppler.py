@@ -30,7 +30,6 @@ from standoff.terrain import occlusion
 from standoff.terrain.geodesy import reproject
 
 _Duration = Annotated[float, fields.quantity(units.DURATION_S, "1 ms", "1e9 s")]
-_Bearing = Annotated[float, fields.quantity(units.ANGLE_DEG, "-360 deg", "360 deg")]
 _Lean = Annotated[float, fields.quantity(units.ANGLE_DEG, "-20 deg", "20 deg")]
 _Rate = Annotated[float, fields.quantity(units.FREQUENCY_HZ, "0 Hz", "100 Hz")]
 _Prf = Annotated[float, fields.quantity(units.FREQUENCY_HZ, "1 Hz", "1 MHz")]
@@ -80,7 +79,7 @@ def simulate_doppler(
     model = Model(
         shape=shape if kind == "po" else None,
         refine=read("refine", refine, Annotated[fields.Ratio, Field(ge=0.25, le=8)], 1.0),
-        wind_from_deg=arguments.optional("wind_from", wind_from, _Bearing),
+        wind_from_deg=arguments.optional("wind_from", wind_from, fields.Bearing),
         shaft_tilt_rad=math.radians(
             read("shaft_tilt", shaft_tilt, _Lean, f"{math.degrees(shape.shaft_tilt_rad):.3g} deg")
         ),

@@ -2,8 +2,9 @@
 
 from standoff.calc._calculation import Calculation
 from standoff.calc._ghost import ghost
+from standoff.calc._link import link
 from standoff.calc._path import path
 from standoff.calc._ssr import ssr
 from standoff.calc._vhf import vhf
 
-__all__ = ["Calculation", "ghost", "path", "ssr", "vhf"]
+__all__ = ["Calculation", "ghost", "link", "path", "ssr", "vhf"]

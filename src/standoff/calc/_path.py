@@ -20,7 +20,6 @@ from standoff.physics.constants import LIGHT_SPEED_M_S
 from standoff.physics.path_analysis import Paths
 from standoff.report.plots.path import path_figure
 
-_Time = Annotated[float, fields.quantity(units.PERCENT, "0.001 %", "50 %")]
 _ToCoast = Annotated[float, fields.quantity(units.LENGTH_M, "0 m", "10000 km")]
 _Pressure = Annotated[float, fields.quantity(units.PRESSURE_HPA, "300 hPa", "1100 hPa")]
 _Temperature = Annotated[float, fields.quantity(units.TEMPERATURE_K, "-70 C", "60 C")]
@@ -53,7 +52,10 @@ def path(
     """
     arguments = Arguments()
     read = arguments.read
-    frequency_hz, percent = read("frequency", frequency, fields.Frequency), read("time", time, _Time)
+    frequency_hz, percent = (
+        read("frequency", frequency, fields.Frequency),
+        read("time", time, fields.TimeShare),
+    )
     heights_m = (
         read("tx_height", tx_height, fields.AntennaHeight),
         read("rx_height", rx_height, fields.AntennaHeight),

@@ -10,6 +10,9 @@ from standoff.checks.detection import detection
 from standoff.checks.doppler import doppler
 from standoff.checks.ghost import ghost
 from standoff.checks.line_of_sight import line_of_sight
+from standoff.checks.link_clearance import link_clearance, link_terrain
+from standoff.checks.link_interference import link_interference
+from standoff.checks.link_scatter import link_scatter
 from standoff.checks.lost_coverage import lost_coverage
 from standoff.checks.radio_range import radio_range
 from standoff.checks.radio_scatter import radio_scatter
@@ -25,6 +28,10 @@ class Check:
     # The kinds of radar and link that it protects.
     kinds: tuple[str, ...]
     needs_turbines: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.run.__name__
 
 
 _SEARCH_RADARS = ("primary", "marine")
@@ -42,6 +49,10 @@ CHECKS = (
     Check(beam_blockage, ("weather",)),
     Check(doppler, _ECHO_RADARS),
     Check(secondary_radar, ("secondary",)),
+    Check(link_terrain, ("microwave",), needs_turbines=False),
+    Check(link_clearance, ("microwave",)),
+    Check(link_scatter, ("microwave",)),
+    Check(link_interference, ("microwave",), needs_turbines=False),
     Check(radio_range, ("vhf",), needs_turbines=False),
     Check(radio_scatter, ("vhf",)),
 )

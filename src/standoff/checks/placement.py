@@ -9,7 +9,7 @@ from standoff.model.fields import Antenna
 from standoff.model.study import Study
 from standoff.model.turbines import Texts
 from standoff.model.words import counted, listed
-from standoff.physics.arrays import Bools, Floats
+from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.terrain.geodesy import earth_centred_m, place_name, range_and_bearing, tile_name
 from standoff.terrain.mosaic import Terrain
 
@@ -38,6 +38,9 @@ class Footing:
     doubt: Texts
     is_misplaced: Bools
     warnings: tuple[str, ...] = ()
+
+    def take(self, chosen: Ints) -> "Footing":
+        return Footing(self.amsl_m[chosen], self.doubt[chosen], self.is_misplaced[chosen])
 
 
 def _slips(lat: Floats, lon: Floats) -> list[tuple[str, Floats, Floats]]:

@@ -1,80 +1,99 @@
 """Runs every check that applies to a study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from standoff.checks.catalogue import CHECKS
+import numpy as np
+
+from standoff.checks.jobs import Job, Part, plan, run_job, scene_for, scoped
 from standoff.checks.relief import relief_round, study_points
 from standoff.checks.scene import Scene, open_scene
 from standoff.errors import InputError
 from standoff.model.assessment import Assessment
-from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.model.study import Study
-from standoff.model.words import counted, listed
+from standoff.model.words import listed
 from standoff.terrain.voids import MAX_HOLE_POSTS
 
 Progress = Callable[[int, int, str], None]
+# Given the whole scene and its jobs, gives each job's part in their order.
+Runner = Callable[[Scene, list[Job]], Iterator[Part]]
 
 
-def assess(study: Study, *, progress: Progress | None = None) -> Assessment:
-    """Run every check that applies. Raises `InputError` if a site does not fit the terrain.
+def in_process(whole: Scene, jobs: list[Job]) -> Iterator[Part]:
+    for job in jobs:
+        has_all = len(job.turbines) == len(whole.turbines)
+        yield run_job(job, whole if has_all else scene_for(job, whole.study, whole.terrain, whole.footing))
 
-    `progress` is called with the steps done, the steps in all, and the name of the next.
-    """
-    victims: list[Radar | Link] = [*study.radars, *study.links]
-    jobs = [
-        (check, victim)
-        for victim in victims
-        for check in CHECKS
-        if victim.kind in check.kinds and (len(study.turbines) or not check.needs_turbines)
-    ]
-    if not jobs:
-        missing = "[[farm]]" if victims else "[[radar]] or [[link]]"
-        raise InputError(f"{study.path}: there is nothing to assess. Add a {missing}.")
-    report = progress or (lambda *_: None)
-    report(0, len(jobs) + 2, "terrain")
-    with open_scene(study) as scene:
-        terrain, footing = scene.terrain, scene.footing
-        for victim in victims:
-            scene.site(victim) if isinstance(victim, Radar) else scene.ends(victim)
-        outcomes = []
-        for done, (check, victim) in enumerate(jobs, start=1):
-            report(done, len(jobs) + 2, f"{victim.name}: {check.run.__name__.replace('_', ' ')}")
-            outcomes.append(check.run(scene, victim))
-        report(len(jobs) + 1, len(jobs) + 2, "map")
-        _note_terrain(scene)
-        relief = relief_round(terrain, *study_points(study, ~footing.is_misplaced))
+
+def run_checks(study: Study, progress: Progress | None = None, runner: Runner = in_process) -> Assessment:
+    study, report = scoped(study), progress or (lambda *_: None)
+    report(0, 1, "terrain")
+    with open_scene(study) as whole:
+        jobs, parts = plan(study, whole.footing), list[Part]()
+        # A site that does not fit the terrain is refused before any work is done.
+        for job in jobs:
+            whole.site(job.victim) if isinstance(job.victim, Radar) else whole.ends(job.victim)
+        report(0, len(jobs), jobs[0].victim.name)
+        for part in runner(whole, jobs):
+            parts.append(part)
+            report(len(parts), len(jobs), jobs[len(parts)].victim.name if len(parts) < len(jobs) else "map")
+        notes = Scene(study, whole.terrain, whole.footing)
+        note_terrain(notes)
+        relief = relief_round(whole.terrain, *study_points(study, ~whole.footing.is_misplaced))
+    found = [(job, outcome) for job, part in zip(jobs, parts, strict=True) for outcome in part.outcomes]
+    if not any(outcome.tables for _, outcome in found):
+        raise InputError(
+            f"{study.path}: there is nothing to assess. Add a [[farm]] or a [[radar]], or widen its [scope]."
+        )
     return Assessment(
         study=study,
-        tables=tuple(table for outcome in outcomes for table in outcome.tables),
+        tables=tuple(
+            replace(table, turbine=np.append(job.turbines, -1)[table.turbine])
+            for job, outcome in found
+            for table in outcome.tables
+        ),
         layers=tuple(
-            drawn
-            for outcome in outcomes
+            replace(drawn, owner=job.victim.name)
+            for job, outcome in found
             for layer in outcome.layers
             if (drawn := layer.without_empty_shapes()).shapes
         ),
-        evidence=tuple(
-            (victim.name, item)
-            for (_, victim), outcome in zip(jobs, outcomes, strict=True)
-            for item in outcome.evidence
+        evidence=tuple((job.victim.name, item) for job, outcome in found for item in outcome.evidence),
+        assumptions=tuple(
+            dict.fromkeys(
+                [
+                    *study.assumptions,
+                    *(note for part in parts for note in part.assumptions),
+                    *notes.assumptions,
+                ]
+            )
         ),
-        assumptions=(*study.assumptions, *scene.assumptions),
-        warnings=(*study.warnings, *footing.warnings, *scene.warnings),
-        turbine_ground_amsl_m=footing.amsl_m,
+        warnings=tuple(
+            dict.fromkeys(
+                [
+                    *study.warnings,
+                    *whole.footing.warnings,
+                    *(text for part in parts for text in part.warnings),
+                    *notes.warnings,
+                ]
+            )
+        ),
+        turbine_ground_amsl_m=whole.footing.amsl_m,
         relief=relief,
     )
 
 
-def _note_terrain(scene: Scene) -> None:
+def note_terrain(scene: Scene) -> None:
     terrain = scene.terrain
     if unitless := [raster.path.name for raster in terrain.rasters if raster.unit_assumed]:
         scene.assume("terrain", "height_unit", "m", f"No unit is declared in {listed(unitless)}.")
     if terrain.outside_is_sea:
         level = f"sea at {terrain.sea_level_m or 0:g} m"
         scene.assume("terrain", "outside", level, "The study says so, wherever no terrain file reaches.")
-    if filled := sum(terrain.cache.filled_posts.values()):
+    if terrain.fill_voids:
         why = f"Holes up to {MAX_HOLE_POSTS} posts across are interpolated. A verdict may rest on them."
-        scene.assume("terrain", "voids", f"{counted(filled, 'post')} filled", why)
+        scene.assume("terrain", "voids", "filled", why)
     if (cell_m := max((raster.cell_m for raster in terrain.rasters), default=0)) > 150:
         scene.warn(
             f"The terrain has cells of {cell_m:.0f} m, which flatten crests and hilltops. Use a finer model."

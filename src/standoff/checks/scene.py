@@ -79,18 +79,18 @@ class Scene:
 
     def given(self, subject: str, section: Section, key: str, default: str | float, why: str) -> Any:
         """A key's value, or else the default, written as in a study file, which is then noted as assumed."""
-        value = getattr(section, section.keys()[key])
+        value = getattr(section, section.field_names()[key])
         if value is not None:
             return value
-        self.assume(subject, key, str(default), why)
+        self.assume(subject, key, str(default).lower() if isinstance(default, bool) else str(default), why)
         return type(section).read(key, default)
 
     def limit(self, key: str) -> Any:
         """One of the study's limits. Its default and source are noted if the study does not set it."""
-        info = Limits.model_fields[Limits.keys()[key]]
-        if Limits.keys()[key] not in self.study.limits.model_fields_set:
+        info = Limits.model_fields[Limits.field_names()[key]]
+        if Limits.field_names()[key] not in self.study.limits.model_fields_set:
             self.assume("limits", key, str(info.default), str(info.description))
-        return getattr(self.study.limits, Limits.keys()[key])
+        return getattr(self.study.limits, Limits.field_names()[key])
 
     def warn(self, message: str) -> None:
         self.warnings[message] = None
@@ -147,7 +147,7 @@ class Scene:
         column = np.full(len(self.turbines), np.nan)
         for farm in self.study.farms:
             if not farm.lacks(key):
-                column[self.turbines.farm == farm.name] = getattr(farm, farm.keys()[key])
+                column[self.turbines.farm == farm.name] = getattr(farm, farm.field_names()[key])
         return column
 
     def filled(self, column: Floats, key: str, default: Real, value: str, why: str) -> Floats:

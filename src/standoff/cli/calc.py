@@ -150,3 +150,40 @@ def path(
 ) -> None:
     """Path loss over terrain by ITU-R P.452-18."""
     _run(context)
+
+
+@app.command()
+def link(
+    context: typer.Context,
+    frequency: Annotated[str, flag("Of the link.", "6.2GHz")],
+    length: Annotated[str, flag("Of the hop.", "70km")],
+    outage: Annotated[str | None, flag("Allowed share of the worst month; default 0.01%.", "0.01%")] = None,
+    model: Annotated[str | None, flag("legacy (the default) or p530-18.", "NAME")] = None,
+    climate: Annotated[
+        str | None, flag("legacy: lowland (the default), highland, lakes or coastal.", "NAME")
+    ] = None,
+    pl: Annotated[
+        float | None, flag("legacy: % of time with gradients under -100 N/km; default 10.", "10")
+    ] = None,
+    log_k: Annotated[
+        float | None, flag("p530-18: log of the geoclimatic factor; default -4.5.", "-4.5")
+    ] = None,
+    dn75: Annotated[float | None, flag("p530-18: the map's dN75; default 30.", "30")] = None,
+    tx_altitude: Annotated[str | None, flag("Above sea level; default 100m.", "100m")] = None,
+    rx_altitude: Annotated[str | None, flag("Above sea level; default 100m.", "100m")] = None,
+    mean_ground: Annotated[str | None, flag("p530-18: along the path; default 0m.", "0m")] = None,
+    modulation: Annotated[str | None, flag("4QAM to 1024QAM; default 64QAM.", "64QAM")] = None,
+    coded: Annotated[
+        bool | None, typer.Option("--coded/--uncoded", help="Default coded.", show_default=False)
+    ] = None,
+    i_over_n: Annotated[str | None, flag("Adds the margin lost and the error rate.", "-6dB")] = None,
+    i_over_n_limit: Annotated[str | None, flag("In the protection ratio; default -6dB.", "-6dB")] = None,
+    allowance: Annotated[str | None, flag("For several interferers; default 0dB.", "4dB")] = None,
+    route_length: Annotated[
+        str | None, flag("Of the route that the hop is part of; default 2500km.", "2500km")
+    ] = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """A microwave hop's fade margin, protection ratio and availability."""
+    _run(context)

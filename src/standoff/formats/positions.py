@@ -42,17 +42,27 @@ def parse_crs(crs: str) -> pyproj.CRS:
 
 
 def read_positions(
-    table: Table, crs: pyproj.CRS | None, subject: str, sites: list[tuple[float, float]], notes: Notes
+    table: Table,
+    crs: pyproj.CRS | None,
+    subject: str,
+    sites: list[tuple[float, float]],
+    notes: Notes,
+    may_lack: bool = False,
 ) -> tuple[Floats, Floats]:
-    """WGS84 latitude and longitude. The study's `sites` help to tell which of x and y runs north."""
+    """WGS84 latitude and longitude. The study's `sites` help to tell which of x and y runs north.
+
+    A row without a position is refused, or with `may_lack` is NaN.
+    """
     grid = next(
         (pair for pair in (("easting", "northing"), ("x", "y")) if all(key in table for key in pair)), None
     )
     if "lat" in table and "lon" in table and not (grid and crs and crs.is_projected):
         lat, lon = table.degrees("lat", "NS"), table.degrees("lon", "EW")
-        _require(table, np.isfinite(lat + lon), "the position is missing. Fill it in, or remove the row.")
-        _require(table, np.maximum(abs(lat), abs(lon)) <= 360, _NOT_DEGREES)
-        _require(table, np.abs(lat) <= 90, "the latitude is beyond ±90°. Are latitude and longitude swapped?")
+        _require(table, np.isfinite(lat + lon) | may_lack, _MISSING)
+        _require(table, ~(np.maximum(abs(lat), abs(lon)) > 360), _NOT_DEGREES)
+        _require(
+            table, ~(np.abs(lat) > 90), "the latitude is beyond ±90°. Are latitude and longitude swapped?"
+        )
         if crs and crs.is_geographic:
             lat, lon = _to_wgs84(crs, lon, lat)
         return lat, np.where(np.abs(lon) > 180, wrap_deg(lon), lon)
@@ -67,7 +77,8 @@ def read_positions(
             f'{table.name}: its {grid[0]} and {grid[1]} need a CRS. Give it as farm.crs = "EPSG:…".'
         )
     x, y = (table.numbers(key, may_be_thousands=crs.is_projected) for key in grid)
-    _require(table, np.isfinite(x + y), "the position is missing. Fill it in, or remove the row.")
+    lacks = np.isnan(x + y)
+    _require(table, ~lacks | may_lack, _MISSING)
     as_named, swapped = _to_wgs84(crs, x, y), _to_wgs84(crs, y, x)
     if grid[0] == "x" and crs.is_projected and crs.axis_info[0].direction == "north":
         x_is_north = _x_is_north(table, crs, as_named, swapped, sites)
@@ -82,22 +93,25 @@ def read_positions(
         )
     lat, lon = as_named
     _require(
-        table, np.isfinite(lon) & (np.abs(lat) <= 90), f"the position does not fit {crs.name}. Check the crs."
+        table,
+        lacks | (np.isfinite(lon) & (np.abs(lat) <= 90)),
+        f"the position does not fit {crs.name}. Check the crs.",
     )
     if crs.is_projected:
         _require(
             table,
-            np.maximum(abs(x), abs(y)) > 360,
+            lacks | (np.maximum(abs(x), abs(y)) > 360),
             f"the position looks like degrees, not {crs.name}. Check the crs.",
         )
-    if not (inside := _in_area(crs, lat, lon)).all():
+    if not (inside := _in_area(crs, lat, lon) | lacks).all():
         notes.warnings.append(
             f"{table.name}, row {table.row_numbers[np.argmin(inside)]}: the position lies outside the area of "
             f"{crs.name} ({(~inside).sum()} rows in all). Check the crs."
         )
-    return lat, lon
+    return np.where(lacks, np.nan, lat), np.where(lacks, np.nan, lon)
 
 
+_MISSING = "the position is missing. Fill it in, or remove the row."
 _NOT_DEGREES = 'the position is not in degrees. Name grid columns "easting" and "northing", and give the crs.'
 
 

@@ -13,8 +13,10 @@ from typing import Any, TypeVar
 from pydantic import Field
 
 from standoff.errors import InputError, did_you_mean
+from standoff.formats.antenna_files import read_mask, read_pattern
 from standoff.formats.positions import Notes, parse_crs
 from standoff.formats.route_file import read_route_points
+from standoff.formats.site_tables import RowReader, SiteTable, link_rows, radar_rows
 from standoff.formats.text import decode, read_bytes
 from standoff.formats.turbine_table import read_turbines, told_apart
 from standoff.model.fields import Name, Section, validated
@@ -23,8 +25,9 @@ from standoff.model.limits import Limits
 from standoff.model.link import Link, Route
 from standoff.model.radar import Radar, with_preset
 from standoff.model.rules import DEFAULT_RULES, RuleSet, built_in_rules
-from standoff.model.study import Atmosphere, InputFile, Study, TerrainSettings
+from standoff.model.study import Atmosphere, InputFile, Scope, Study, TerrainSettings
 from standoff.model.turbines import Farm, Turbines
+from standoff.physics.dishes import ITU_PATTERNS
 from standoff.terrain.sources import referenced_files
 
 STUDY_FORMAT = 1
@@ -41,6 +44,7 @@ class _Outline(Section):
     terrain: TerrainSettings
     atmosphere: Atmosphere = Atmosphere()
     limits: Limits = Limits()
+    scope: Scope = Scope()
     rules: dict[str, RuleSet] = Field(default_factory=dict)
     farm: tuple[dict[str, Any], ...] = ()
     radar: tuple[dict[str, Any], ...] = ()
@@ -56,10 +60,12 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     with _at(f"{path}"):
         outline = validated(_Outline, document)
         rule_sets = built_in_rules() | outline.rules
-        radars = tuple(
-            _radar(table, place, rule_sets, notes) for place, table in _named("radar", outline.radar)
+        radar_tables = _expanded("radar", outline.radar, radar_rows, path.parent, notes)
+        radars = tuple(_radar(table, place, rule_sets, notes) for place, table in radar_tables)
+        links = tuple(
+            _located(Link, table, place)
+            for place, table in _expanded("link", outline.link, link_rows, path.parent, notes)
         )
-        links = tuple(_located(Link, table, place) for place, table in _named("link", outline.link))
         farms = tuple(_located(Farm, table, place) for place, table in _named("farm", outline.farm))
         routes = tuple(_route(table, place, path.parent) for place, table in _named("route", outline.route))
         victims: list[Radar | Link | Route] = [*radars, *links, *routes]
@@ -78,6 +84,18 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     parts = [read_turbines(_resolve(path.parent, farm.turbines), farm, sites, notes) for farm in farms]
     named_files += [_resolve(path.parent, farm.turbines) for farm in farms]
     named_files += [_resolve(path.parent, table["file"]) for table in outline.route if "file" in table]
+    pattern_names = {end.pattern for link in links for end in (link.tx, link.rx) if end.pattern} - set(
+        ITU_PATTERNS
+    )
+    patterns = {name: read_pattern(_resolve(path.parent, name), notes) for name in sorted(pattern_names)}
+    masks = {
+        name: read_mask(_resolve(path.parent, name))
+        for name in sorted({radar.mask for radar in radars if radar.mask})
+    }
+    named_files += [_resolve(path.parent, name) for name in (*patterns, *masks)]
+    named_files += [
+        _resolve(path.parent, table["table"]) for table in (*outline.radar, *outline.link) if "table" in table
+    ]
     named_files += [file for raster in terrain_paths for file in (raster, *referenced_files(raster))]
     return Study(
         name=outline.name or path.stem,
@@ -86,6 +104,9 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         terrain_paths=terrain_paths,
         atmosphere=outline.atmosphere,
         limits=outline.limits,
+        scope=outline.scope,
+        patterns=patterns,
+        masks=masks,
         farms=farms,
         turbines=told_apart(Turbines.joined(parts), notes),
         radars=radars,
@@ -134,6 +155,23 @@ def _at(place: str) -> Iterator[None]:
 def _named(kind: str, tables: tuple[dict[str, Any], ...]) -> Iterator[tuple[str, dict[str, Any]]]:
     for number, table in enumerate(tables, start=1):
         yield f'{kind} "{table["name"]}"' if "name" in table else f"{kind} {number}", table
+
+
+def _expanded(
+    kind: str, tables: tuple[dict[str, Any], ...], read_rows: RowReader, folder: Path, notes: Notes
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each table as it stands, or one for every row of the file that it names as its "table"."""
+    for place, table in _named(kind, tables):
+        if "table" not in table:
+            yield place, table
+            continue
+        with _at(place):
+            source = validated(
+                SiteTable, {key: value for key, value in table.items() if key in SiteTable.field_names()}
+            )
+            own = {key: value for key, value in table.items() if key not in SiteTable.field_names()}
+            rows = read_rows(_resolve(folder, source.table), source, own, notes)
+        yield from rows
 
 
 def _located(kind: type[_Section], table: dict[str, Any], place: str) -> _Section:

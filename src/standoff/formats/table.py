@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from standoff.errors import InputError
 from standoff.formats import numbers
 from standoff.formats.text import decode, read_bytes
 from standoff.model.units import Dimension
-from standoff.physics.arrays import Floats, Ints
+from standoff.physics.arrays import Bools, Floats, Ints
 
 MAX_ROWS = 2_000_000
 _HEADER_SEARCH_ROWS = 50
@@ -23,6 +23,8 @@ _SEPARATORS = ",;\t|"
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.*?)(?:[\s_]+in)?[\s_,/]+([^\s_,/]+)")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
+# Dashes under the header mark the columns of a fixed-width table.
+_RULE = re.compile(r"-+( +-+){2,} *")
 _LABELS = frozenset({"deg", "degrees", "°", "dd", "wgs84", "agl", "magl"})
 
 
@@ -91,6 +93,17 @@ class Table:
     def error(self, index: int, message: str) -> InputError:
         return InputError(f"{self.name}, row {self.row_numbers[index]}: {message}")
 
+    def with_roles_of(self, prefix: str) -> "Table":
+        """The columns of one end of a link, under their plain roles."""
+        roles = {key.removeprefix(prefix): role for key, role in self.roles.items() if key.startswith(prefix)}
+        columns = {key: self.columns[prefix + key] for key in roles if prefix + key in self.columns}
+        return replace(self, roles=roles, columns=columns)
+
+    def lenient_numbers(self, key: str, may_be_thousands: bool = False) -> tuple[Floats, Bools]:
+        """As `numbers`, but a cell that cannot be read is NaN and is marked, instead of refused."""
+        unread = np.zeros(len(self), bool)
+        return self.numbers(key, may_be_thousands, unread), unread
+
     def texts(self, key: str) -> list[str]:
         """A column's cells; empty ones if the table has no such column."""
         if key not in self.columns:
@@ -105,13 +118,16 @@ class Table:
             numbers.tidy(row[i]) for row in self.rows[:1000] for i in indices if i < len(row)
         )
 
-    def _read(self, key: str, read: Callable[[str], float]) -> Floats:
+    def _read(self, key: str, read: Callable[[str], float], unread: Bools | None = None) -> Floats:
         values = np.full(len(self), np.nan)
         for index, cell in enumerate(map(numbers.tidy, self.texts(key))):
             if not numbers.is_missing(cell):
                 try:
                     values[index] = read(cell)
                 except ValueError as error:
+                    if unread is not None:
+                        unread[index] = True
+                        continue
                     cause = str(error) if str(error).endswith(("?", ".")) else f"{error}."
                     raise self.error(
                         index, f'"{cell}" in column "{self.columns[key].heading}" {cause}'
@@ -121,7 +137,7 @@ class Table:
     def degrees(self, key: str, hemispheres: str) -> Floats:
         return self._read(key, lambda cell: numbers.read_degrees(cell, hemispheres))
 
-    def numbers(self, key: str, may_be_thousands: bool = False) -> Floats:
+    def numbers(self, key: str, may_be_thousands: bool = False, unread: Bools | None = None) -> Floats:
         """A column in its dimension's own unit; NaN where a cell is empty."""
         dimension, column = self.roles[key].dimension, self.columns.get(key)
         if dimension is None or column is None:
@@ -143,7 +159,7 @@ class Table:
             )
             return dimension.convert(number, unit or column_unit)
 
-        return self._read(key, read)
+        return self._read(key, read, unread)
 
 
 def read_table(path: Path, roles: Mapping[str, Role], encoding: str | None = None) -> Table:
@@ -161,6 +177,16 @@ def read_table(path: Path, roles: Mapping[str, Role], encoding: str | None = Non
         ]
         return max((len(_recognise([cell.strip() for cell in row], roles)), len(row)) for row in rows)
 
+    if (rule := next((i for i, line in enumerate(head) if i and _RULE.fullmatch(line)), None)) is not None:
+        spans = [match.span() for match in re.finditer("-+", head[rule])]
+        return _under_header(
+            str(path),
+            [
+                [line[start:stop] for start, stop in spans] * (i != rule)
+                for i, line in enumerate(text.split("\n"))
+            ],
+            roles,
+        )
     separator = max(_SEPARATORS, key=best_header)
     reader = csv.reader(io.StringIO(text.rstrip("\x1a\0")), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from standoff.model.findings import UNKNOWN, VERDICTS, Assumption, Finding, FindingTable, Verdict
+from standoff.model.findings import VERDICTS, Assumption, Finding, FindingTable, Verdict
 from standoff.model.layers import Layer, Relief
 from standoff.model.link import Link
 from standoff.model.radar import Radar
@@ -72,9 +72,9 @@ class Assessment:
         return next(link for link in self.study.links if link.name == name)
 
     def turbine_verdicts(self, check: str | None = None, victim: str | None = None) -> Ints:
-        """Each turbine's worst verdict; `UNKNOWN` for one that no chosen check judged."""
+        """Each turbine's worst verdict; −1 for one that is out of the chosen checks' reach."""
         worst = np.full(len(self.study.turbines), -1)
         for table in self.tables_of(check, victim):
             rows = table.turbine >= 0
             np.maximum.at(worst, table.turbine[rows], table.verdict[rows])
-        return np.where(worst < 0, UNKNOWN, worst)
+        return worst

@@ -26,7 +26,7 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
-    def keys(cls) -> dict[str, str]:
+    def field_names(cls) -> dict[str, str]:
         """Field names by their key in the file."""
         return {info.alias or name: name for name, info in cls.model_fields.items()}
 
@@ -34,7 +34,7 @@ class Section(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, table: Any) -> Any:
         if isinstance(table, dict):
-            known = cls.keys()
+            known = cls.field_names()
             for key in table:
                 if key not in known:
                     raise InputError(f'unknown key "{key}". {did_you_mean(key, known)}')
@@ -43,11 +43,11 @@ class Section(BaseModel):
     @classmethod
     def read(cls, key: str, written: object) -> Any:
         """One key's value, as if it stood in a file."""
-        return validated(cls.model_fields[cls.keys()[key]].rebuild_annotation(), written)
+        return validated(cls.model_fields[cls.field_names()[key]].rebuild_annotation(), written)
 
     def lacks(self, *keys: str) -> list[str]:
         """Those of the keys that were not given."""
-        known = self.keys()
+        known = self.field_names()
         return [key for key in keys if getattr(self, known[key]) is None]
 
 
@@ -99,6 +99,9 @@ CrossSection = Annotated[float, quantity(units.RCS_DBSM, "-60 dBsm", "100 dBsm")
 Share = Annotated[float, quantity(units.PERCENT, "0 %", "100 %")]
 Taper = Annotated[float, quantity(units.ANGLE_DEG, "0 deg", "10 deg")]
 ShipType = Annotated[int, Field(strict=True, ge=1, le=7)]
+Bearing = Annotated[float, quantity(units.ANGLE_DEG, "-360 deg", "360 deg")]
+Outage = Annotated[float, quantity(units.PERCENT, "0.000001 %", "50 %")]
+TimeShare = Annotated[float, quantity(units.PERCENT, "0.001 %", "50 %")]
 Suppression = Annotated[float, quantity(units.RATIO_DB, "-200 dB", "0 dB")]
 Beamwidth = Annotated[float, quantity(units.ANGLE_DEG, "0.01 deg", "180 deg")]
 Elevation = Annotated[float, quantity(units.ANGLE_DEG, "-30 deg", "90 deg")]

@@ -55,6 +55,8 @@ class Layer:
     name: str
     shapes: tuple[Shape, ...]
     shown: bool = False
+    # The radar or link that it is about.
+    owner: str = ""
 
     def without_empty_shapes(self) -> "Layer":
         return replace(self, shapes=tuple(shape for shape in self.shapes if not shape.geometry.is_empty))

@@ -37,3 +37,14 @@ class Limits(fields.Section):
     flight_clearance_m: fields.Height = _limit(
         "flight_clearance", "300 m", "The usual 1,000 ft over an obstacle."
     )
+    i_over_n_db: fields.Decibels = _limit(
+        "i_over_n", "-6 dB", "The usual criterion for fixed links: 1 dB of margin lost."
+    )
+    short_term_i_over_n_db: fields.Decibels = _limit(
+        "short_term_i_over_n", "20 dB", "Well inside a usual fade margin."
+    )
+    long_term_percent: fields.TimeShare = _limit("long_term", "20 %", "As is usual in sharing studies.")
+    short_term_percent: fields.TimeShare = _limit("short_term", "0.01 %", "As is usual in sharing studies.")
+    link_scatter_db: fields.Decibels = _limit(
+        "link_scatter", "50 dB", "A usual figure for the method of Bacon (2002)."
+    )

@@ -1,15 +1,21 @@
 """Radio links and routes."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from standoff.errors import InputError
-from standoff.model import fields
+from standoff.model import fields, units
 from standoff.physics.constants import LIGHT_SPEED_M_S
 
 Polarisation = Literal["horizontal", "vertical"]
-Modulation = Literal["4QAM", "16QAM", "32QAM", "64QAM", "128QAM", "256QAM", "512QAM", "1024QAM"]
+Climate = Literal["lowland", "highland", "lakes", "coastal"]
+Gradients = Annotated[fields.Ratio, Field(gt=0, le=100)]
+_BitRate = Annotated[float, fields.quantity(units.BIT_RATE, "1 bit/s", "1000 Gbit/s")]
+Modulation = Annotated[
+    Literal["4QAM", "16QAM", "32QAM", "64QAM", "128QAM", "256QAM", "512QAM", "1024QAM"],
+    BeforeValidator(lambda name: str(name).upper().replace("-", "").replace(" ", "").replace("QPSK", "4QAM")),
+]
 
 
 class LinkEnd(fields.Antenna):
@@ -17,6 +23,9 @@ class LinkEnd(fields.Antenna):
 
     gain_dbi: fields.Gain | None = Field(None, alias="gain")
     loss_db: fields.Loss | None = Field(None, alias="loss")
+    diameter_m: fields.Size | None = Field(None, alias="diameter")
+    # "f699", "f1245", or the name of an MSI or NSMA file.
+    pattern: str | None = None
 
 
 class Transmitter(LinkEnd):
@@ -40,6 +49,13 @@ class Link(fields.Section):
     modulation: Modulation | None = None
     polarisation: Polarisation | None = None
     fade_margin_db: fields.Loss | None = Field(None, alias="fade_margin")
+    coded: bool | None = Field(None, strict=True)
+    bit_rate_bit_s: _BitRate | None = Field(None, alias="bit_rate")
+    outage_percent: fields.Outage | None = Field(None, alias="outage")
+    climate: Climate | None = None
+    pl_percent: Gradients | None = Field(None, alias="pl")
+    band_hz: tuple[fields.Frequency, fields.Frequency] | None = Field(None, alias="band")
+    position_uncertainty_m: fields.Height | None = Field(None, alias="position_uncertainty")
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:

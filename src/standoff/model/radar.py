@@ -49,6 +49,12 @@ class Radar(fields.Antenna):
         None, alias="altitudes", min_length=1, max_length=10
     )
     transponder_power_dbm: fields.Power | None = Field(None, alias="transponder_power")
+    rise_time_s: fields.PulseTime | None = Field(None, alias="rise_time")
+    spurious_db: fields.Suppression | None = Field(None, alias="spurious")
+    harmonics_db: fields.Suppression | None = Field(None, alias="harmonics")
+    mask: str | None = None
+    filter_db: fields.Loss | None = Field(None, alias="filter")
+    blanked_deg: tuple[tuple[fields.Bearing, fields.Bearing], ...] = Field((), alias="blanked")
     clutter_rejection_db: fields.Loss | None = Field(None, alias="clutter_rejection")
     cfar_cells: int | None = Field(None, ge=2, le=1_000, strict=True)
     cfar_guard_cells: int | None = Field(None, ge=0, le=100, strict=True)

@@ -16,6 +16,8 @@ from standoff.model.radar import Radar
 from standoff.model.rules import DEFAULT_RULES, RuleSet
 from standoff.model.turbines import Farm, Turbines
 from standoff.physics.constants import STANDARD_K_FACTOR
+from standoff.physics.dishes import TabulatedPattern
+from standoff.physics.emission import Mask
 
 # Usual in temperate climates. ITU-R P.452 maps both, but its maps may not be redistributed.
 DELTA_N, N0 = 45.0, 325.0
@@ -47,6 +49,14 @@ class Atmosphere(fields.Section):
     n0: fields.N0 | None = None
 
 
+class Scope(fields.Section):
+    """What is assessed. Turbines beyond a reach get no finding for that radar or link."""
+
+    checks: tuple[str, ...] | None = Field(None, min_length=1)
+    radar_reach_m: fields.Distance | None = Field(None, alias="radar_reach")
+    link_reach_m: fields.Distance | None = Field(None, alias="link_reach")
+
+
 @dataclass(frozen=True)
 class InputFile:
     """A file that a study was read from. The name is relative to the study file."""
@@ -66,12 +76,16 @@ class Study:
     terrain_paths: tuple[Path, ...]
     atmosphere: Atmosphere
     limits: Limits
+    scope: Scope
     farms: tuple[Farm, ...]
     turbines: Turbines
     radars: tuple[Radar, ...]
     links: tuple[Link, ...]
     routes: tuple[Route, ...]
     rule_sets: Mapping[str, RuleSet]
+    # What the files that links and radars name hold, by those names.
+    patterns: Mapping[str, TabulatedPattern]
+    masks: Mapping[str, Mask]
     inputs: tuple[InputFile, ...]
     assumptions: tuple[Assumption, ...]
     warnings: tuple[str, ...]

@@ -29,6 +29,7 @@ class Farm(fields.Section):
     tower_diameter_m: fields.Size | None = Field(None, alias="tower_diameter")
     tower_taper_deg: fields.Taper | None = Field(None, alias="tower_taper")
     ssr_rcs_dbsm: fields.CrossSection | None = Field(None, alias="ssr_rcs")
+    link_rcs_dbsm: fields.CrossSection | None = Field(None, alias="link_rcs")
     rotor_rcs_dbsm: fields.CrossSection | None = Field(None, alias="rotor_rcs")
 
 

@@ -73,7 +73,7 @@ FREQUENCY_HZ = Dimension("1.2 GHz", {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9
 POWER_DBM = Dimension(
     "1.5 kW", offsets={"dBm": 0, "dBW": 30}, levels_db={"mW": 0, "W": 30, "kW": 60, "MW": 90}
 )
-GAIN_DBI = Dimension("28 dBi", offsets={"dBi": 0, "dBd": 2.15})
+GAIN_DBI = Dimension("28 dBi", offsets={"dBi": 0, "dBd": 2.15}, spellings={"db": "dBi"})
 RATIO_DB = Dimension("3 dB", offsets={"dB": 0}, spellings={"dbc": "dB"})
 RCS_DBSM = Dimension("35 dBsm", offsets={"dBsm": 0}, levels_db={"m2": 0})
 ANGLE_DEG = Dimension(
@@ -88,3 +88,6 @@ ROTATION_RPM = Dimension(
 PERCENT = Dimension("0.01 %", {"%": 1})
 PRESSURE_HPA = Dimension("1013 hPa", {"hPa": 1, "kPa": 10, "Pa": 0.01}, spellings={"mbar": "hPa"})
 TEMPERATURE_K = Dimension("15 C", offsets={"K": 0, "C": 273.15}, spellings={"°c": "C", "degc": "C"})
+BIT_RATE = Dimension(
+    "155.52 Mbit/s", {"bit/s": 1, "kbit/s": 1e3, "Mbit/s": 1e6, "Gbit/s": 1e9}, spellings={"mbps": "Mbit/s"}
+)

@@ -20,6 +20,9 @@ from standoff.report.sections import (
     doppler,
     ghost,
     line_of_sight,
+    link_clearance,
+    link_interference,
+    link_scatter,
     radio_range,
     radio_scatter,
     secondary_radar,
@@ -40,6 +43,9 @@ SECTIONS: dict[tuple[str, ...], Callable[..., Section]] = {
     ("beam_blockage",): beam_blockage.section,
     ("doppler",): doppler.section,
     ("ssr_interrogation", "ssr_reply", "ssr_false_target", "ssr_shadow"): secondary_radar.section,
+    ("link_terrain", "link_clearance"): link_clearance.section,
+    ("link_scatter",): link_scatter.section,
+    ("link_interference",): link_interference.section,
     ("radio_range",): radio_range.section,
     ("radio_scatter",): radio_scatter.section,
 }
@@ -73,7 +79,8 @@ def render_report(assessment: Assessment) -> str:
         for checks, section in chapter.sections.items()
         for check in checks
     }
-    shown = np.argsort(-assessment.turbine_verdicts(), kind="stable")[:_MOST_TURBINES]
+    verdicts = assessment.turbine_verdicts()
+    shown = np.argsort(-verdicts, kind="stable")[: min((verdicts >= 0).sum(), _MOST_TURBINES)]
     return render(
         "report.html",
         title=assessment.study.name,

@@ -26,6 +26,10 @@ def _tally(verdicts: Ints, noun: str) -> str:
         )
         if (count := int((verdicts == code).sum()))
     ]
+    if beyond := int((verdicts < 0).sum()):
+        clauses.append(
+            agreeing(beyond, "is out of reach and not assessed", "are out of reach and not assessed")
+        )
     if len(clauses) == 1 and len(verdicts) > 1:
         return f"All {counted(len(verdicts), noun)} {clauses[0].partition(' ')[2]}."
     return f"Of {counted(len(verdicts), noun)}, {listed(clauses)}."

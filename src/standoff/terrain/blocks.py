@@ -40,7 +40,6 @@ class BlockCache:
         self.slots = np.full(sum(counts), -1, np.int32)
         self._last_use = np.zeros(self.capacity, np.int64)
         self._block_in_slot = np.full(self.capacity, -1)
-        self.filled_posts: dict[int, int] = {}
         self.blocks_read = 0
 
     def close(self) -> None:
@@ -117,10 +116,7 @@ class BlockCache:
         heights_m = raster.read_amsl_m(self._files, rows, columns)
         self._join_rim(index, heights_m, rows, columns)
         if self._fill_voids:
-            core = np.s_[spare:-spare, spare:-spare]
-            voids = np.isnan(heights_m[core])
-            heights_m = fill_small_holes(heights_m)[core]
-            self.filled_posts[block] = int((voids & ~np.isnan(heights_m))[:-1, :-1].sum())
+            heights_m = fill_small_holes(heights_m)[spare:-spare, spare:-spare]
         return heights_m if self._sea_level_m is None else np.maximum(heights_m, self._sea_level_m)
 
     def _join_rim(self, index: int, heights_m: Floats, rows: range, columns: range) -> None:

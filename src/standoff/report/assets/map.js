@@ -94,6 +94,7 @@
     for (const [turbine, marker] of markers) {
       const verdicts = turbine.findings.filter(([topic]) => counts(data.topics[topic])).map(([, verdict]) => verdict);
       const verdict = verdicts.length ? Math.max(...verdicts) : UNKNOWN;
+      marker.setOpacity(verdicts.length ? 1 : 0.2);
       const size = turbine.existing ? 9 : 13;
       marker.setIcon(L.divIcon({ className: `pin ${data.verdicts[verdict]}`, iconSize: [size, size] }));
       marker.setZIndexOffset(1000 * verdict);

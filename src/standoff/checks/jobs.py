@@ -1,0 +1,148 @@
+"""Splits a study into one job for each radar and link, with the turbines in its reach."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from standoff.checks.catalogue import CHECKS, Check
+from standoff.checks.placement import Footing
+from standoff.checks.scene import Outcome, Scene
+from standoff.errors import InputError, did_you_mean
+from standoff.model.findings import Assumption
+from standoff.model.link import Link
+from standoff.model.radar import Radar
+from standoff.model.study import Study
+from standoff.model.words import distance
+from standoff.physics.arrays import Floats, Ints
+from standoff.terrain.geodesy import destination, earth_centred_m, range_and_bearing
+from standoff.terrain.mosaic import Terrain
+
+# Up to this many pairs, every turbine is judged against every radar and link.
+MOST_PAIRS_IN_FULL = 500_000
+_LARGE_STUDY_REACH_M = {"radar_reach": 300_000.0, "link_reach": 2_000.0}
+_VHF_REACH_M = 30_000.0
+_LINK_PIECE_M = 1_000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    victim: Radar | Link
+    checks: tuple[str, ...]
+    # Indices into the study's turbines.
+    turbines: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """What a job found. Its tables count turbines as the job does."""
+
+    outcomes: tuple[Outcome, ...]
+    assumptions: tuple[Assumption, ...]
+    warnings: tuple[str, ...]
+
+
+def scoped(study: Study) -> Study:
+    """The study with a reach for each kind of victim, if it is large and gives none."""
+    if len(study.turbines) * (len(study.radars) + len(study.links)) <= MOST_PAIRS_IN_FULL:
+        return study
+    scope, notes, why = (
+        study.scope,
+        [],
+        f"The study has over {MOST_PAIRS_IN_FULL:,} pairs. Turbines farther off get no finding.",
+    )
+    for key in scope.lacks(*_LARGE_STUDY_REACH_M):
+        if study.radars if key == "radar_reach" else study.links:
+            scope = scope.model_copy(update={f"{key}_m": _LARGE_STUDY_REACH_M[key]})
+            notes.append(Assumption("scope", key, distance(_LARGE_STUDY_REACH_M[key]), why))
+    return replace(study, scope=scope, assumptions=(*study.assumptions, *notes))
+
+
+def chosen_checks(study: Study) -> list[Check]:
+    names = [check.name for check in CHECKS]
+    for name in study.scope.checks or ():
+        if name not in names:
+            raise InputError(
+                f'{study.path}: scope.checks: there is no check "{name}". {did_you_mean(name, names)}'
+            )
+    return [check for check in CHECKS if check.name in (study.scope.checks or names)]
+
+
+def plan(study: Study, footing: Footing) -> list[Job]:
+    """A turbine whose position is in doubt is in every reach, so that it is not passed over."""
+    checks, victims, jobs = chosen_checks(study), list[Radar | Link]([*study.radars, *study.links]), []
+    doubtful = np.flatnonzero(footing.is_misplaced)
+    for victim, near in zip(victims, _in_reach(study), strict=True):
+        turbines = np.union1d(near, doubtful).astype(int)
+        names = tuple(
+            check.name
+            for check in checks
+            if victim.kind in check.kinds and (len(turbines) or not check.needs_turbines)
+        )
+        jobs += [Job(victim, names, turbines)] * bool(names)
+    if not jobs:
+        cause = (
+            "Add a [[radar]] or [[link]]."
+            if not victims
+            else "Add a [[farm]]."
+            if not len(study.turbines)
+            else "Widen its [scope]."
+        )
+        raise InputError(f"{study.path}: there is nothing to assess. {cause}")
+    return jobs
+
+
+def _in_reach(study: Study) -> list[Ints]:
+    """For each radar and then each link, through a spatial index on earth-centred positions."""
+    scope, turbines = study.scope, study.turbines
+    everything: Ints = np.arange(len(turbines))
+    if not len(turbines) or (scope.radar_reach_m is None and scope.link_reach_m is None):
+        return [everything] * (len(study.radars) + len(study.links))
+    from scipy.spatial import KDTree
+
+    tree, found = KDTree(earth_centred_m(turbines.lat, turbines.lon)), []
+    for radar in study.radars:
+        if scope.radar_reach_m is None:
+            found.append(everything)
+            continue
+        near = np.array(
+            tree.query_ball_point(earth_centred_m(radar.lat, radar.lon), scope.radar_reach_m), int
+        )
+        found.append(
+            near[
+                range_and_bearing(radar.lat, radar.lon, turbines.lat[near], turbines.lon[near])[0]
+                <= scope.radar_reach_m
+            ]
+        )
+    for link in study.links:
+        if scope.link_reach_m is None:
+            found.append(everything)
+            continue
+        # Radio scatter comes from much farther than a dish's.
+        reach_m = max(scope.link_reach_m, _VHF_REACH_M) if link.kind == "vhf" else scope.link_reach_m
+        groups = tree.query_ball_point(_along(link), np.hypot(reach_m, _LINK_PIECE_M / 2))
+        found.append(np.array(sorted({index for group in groups for index in group}), int))
+    return found
+
+
+def _along(link: Link) -> Floats:
+    length_m, bearing_deg = range_and_bearing(link.tx.lat, link.tx.lon, link.rx.lat, link.rx.lon)
+    return earth_centred_m(
+        *destination(
+            link.tx.lat,
+            link.tx.lon,
+            bearing_deg,
+            np.linspace(0, length_m, int(length_m // _LINK_PIECE_M) + 2),
+        )
+    )
+
+
+def scene_for(job: Job, study: Study, terrain: Terrain, footing: Footing) -> Scene:
+    return Scene(
+        replace(study, turbines=study.turbines.take(job.turbines)), terrain, footing.take(job.turbines)
+    )
+
+
+def run_job(job: Job, scene: Scene) -> Part:
+    """`scene` holds the job's turbines, and may have served other jobs with the same ones."""
+    outcomes = tuple(check.run(scene, job.victim) for check in CHECKS if check.name in job.checks)
+    return Part(outcomes, tuple(scene.assumptions), tuple(scene.warnings))

@@ -1,0 +1,259 @@
+"""Do radars' emissions spoil a microwave link?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from standoff.checks import coordination
+from standoff.checks.budget import Service, antenna_of, level_without_path_dbm, line_losses_db, service_of
+from standoff.checks.illumination import beam_of
+from standoff.checks.link_clearance import profile_of
+from standoff.checks.radar_coupling import Coupling, emission_of, p452_loss_db, sweep_share
+from standoff.checks.scene import Outcome, Scene, lacking
+from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, FindingTable, Row
+from standoff.model.link import Link
+from standoff.model.words import frequency
+from standoff.physics import bursts
+from standoff.physics.arrays import Floats
+from standoff.physics.decibels import from_db, noise_dbm, to_db
+from standoff.physics.emission import HARMONICS, ROLL_OFF, Emission
+from standoff.physics.fading import availability_objective_percent, margin_lost_db
+from standoff.terrain.geodesy import range_and_bearing
+
+ALL_RADARS = "all radars"
+_POINTINGS = 7_200
+_ORDINALS = {2: "second", 3: "third", 4: "fourth", 5: "fifth"}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    emissions: dict[str, Emission]
+    channels_hz: Floats
+    # From all radars that could be judged, in the long term.
+    i_over_n_db: Floats
+    usable: np.ndarray
+
+
+@dataclass(frozen=True)
+class _Victim:
+    noise_dbm: float
+    # The median wanted level; NaN if it cannot be had.
+    carrier_dbm: float
+    service: Service | None
+    # The greatest I/N, in the long term and the short.
+    limits_db: Floats
+
+    @property
+    def allowed_dbm(self) -> Floats:
+        protected_dbm = self.carrier_dbm - self.service.protection_ratio_db if self.service else np.nan
+        return np.asarray(np.fmin(self.noise_dbm + self.limits_db, [protected_dbm, np.inf]))
+
+    def judged(self, interference_dbm: Floats) -> tuple[int, str, dict[str, Any]]:
+        long_db, short_db = interference_dbm - self.noise_dbm
+        ratio_db, lost_db = self.carrier_dbm - interference_dbm[0], float(margin_lost_db(long_db))
+        values = {
+            "interference_dbm": interference_dbm[0],
+            "noise_dbm": self.noise_dbm,
+            "carrier_dbm": self.carrier_dbm,
+        }
+        values |= {
+            "i_over_n_db": long_db,
+            "short_term_i_over_n_db": short_db,
+            "margin_lost_db": lost_db,
+            "c_over_i_db": ratio_db,
+        }
+        if self.service:
+            fading, margin_db = (
+                self.service.fading,
+                self.carrier_dbm - self.noise_dbm - self.service.modem.needed_db,
+            )
+            values |= {
+                "protection_ratio_db": self.service.protection_ratio_db,
+                "fade_margin_db": margin_db,
+                "availability_before_percent": 100 - fading.outage_percent(margin_db),
+                "availability_percent": 100 - fading.outage_percent(margin_db - lost_db),
+                "availability_objective_percent": availability_objective_percent(fading.length_m),
+            }
+        level = f"I/N is {long_db:.1f} dB"
+        if long_db > self.limits_db[0]:
+            return (
+                CONFLICT,
+                f"{level}, over the limit of {self.limits_db[0]:g} dB; {lost_db:.1f} dB of margin is lost.",
+                values,
+            )
+        if short_db > self.limits_db[1]:
+            return (
+                CONCERN,
+                f"{level}, but {short_db:.0f} dB in rare weather, "
+                f"over the short-term limit of {self.limits_db[1]:g} dB.",
+                values,
+            )
+        if self.service and ratio_db < self.service.protection_ratio_db:
+            return (
+                CONCERN,
+                f"{level}, but C/I is {ratio_db:.0f} dB, under the protection ratio "
+                f"of {self.service.protection_ratio_db:.0f} dB.",
+                values,
+            )
+        return CLEAR, f"{level}, within the limit of {self.limits_db[0]:g} dB.", values
+
+
+def link_interference(scene: Scene, link: Link) -> Outcome:
+    """Pulses count at their peak, with the radar's beam on the receiver."""
+    rx, reach_m = scene.ends(link)[1], scene.study.scope.radar_reach_m or np.inf
+    places = np.array([(radar.lat, radar.lon) for radar in scene.study.radars]).reshape(-1, 2).T
+    radars = [
+        radar
+        for radar, range_m in zip(
+            scene.study.radars, range_and_bearing(rx.lat, rx.lon, *places)[0], strict=True
+        )
+        if range_m <= reach_m
+    ]
+    if not radars:
+        return Outcome()
+    antenna = antenna_of(scene, link, "rx")
+    if antenna is None or link.bandwidth_hz is None or link.rx.noise_figure_db is None:
+        lacks = (
+            link.lacks("bandwidth")
+            + ["rx.gain"] * (antenna is None)
+            + [f"rx.{key}" for key in link.rx.lacks("noise_figure")]
+        )
+        rows = [Row(radar.name, UNKNOWN, lacking(link.name, lacks), {}) for radar in radars]
+        return Outcome([FindingTable.of_rows("link_interference", link.name, rows)])
+    limits_db = np.array([scene.limit("i_over_n"), scene.limit("short_term_i_over_n")])
+    victim = _Victim(
+        float(noise_dbm(link.bandwidth_hz, link.rx.noise_figure_db)),
+        _carrier_dbm(scene, link),
+        scene.shared(service_of, link),
+        limits_db,
+    )
+    rows, couplings = [], []
+    for radar in radars:
+        beam, coupling = (
+            scene.shared(beam_of, radar),
+            Coupling(scene, link, antenna, radar, scene.site(radar)),
+        )
+        if (
+            lacks := [key for key in beam.lacks if key != "sensitivity"]
+            + ["peak_power"] * beam.is_understated
+        ):
+            rows.append(Row(radar.name, UNKNOWN, lacking(radar.name, lacks), {}))
+        elif gap := coupling.path[1]:
+            rows.append(Row(radar.name, UNKNOWN, gap, {"distance_m": coupling.geometry["distance_m"]}))
+        else:
+            rows.append(_row(coupling, victim, link.bandwidth_hz))
+            couplings.append(coupling)
+    if not couplings:
+        return Outcome([FindingTable.of_rows("link_interference", link.name, rows)])
+    spectra = _spectra(scene, link, victim, couplings, link.bandwidth_hz)
+    usable = {
+        "usable_channels_mhz": " ".join(f"{hertz / 1e6:.2f}" for hertz in spectra.channels_hz[spectra.usable])
+        if len(couplings) == len(radars)
+        else None
+    }
+    if len(radars) > 1:
+        verdict, reason, values = victim.judged(
+            to_db(sum(from_db(coupling.interference_dbm()) for coupling in couplings))
+        )
+        if verdict == CLEAR and len(couplings) < len(radars):
+            verdict, reason = UNKNOWN, "The sum cannot be had while a radar's share is unknown."
+        rows.append(
+            Row(
+                ALL_RADARS,
+                verdict,
+                f"With all radars together, {reason}" if verdict != UNKNOWN else reason,
+                values,
+            )
+        )
+    rows[-1] = rows[-1]._replace(values={**rows[-1].values, **usable})
+    return Outcome([FindingTable.of_rows("link_interference", link.name, rows)], evidence=[spectra])
+
+
+def _carrier_dbm(scene: Scene, link: Link) -> float:
+    sent_dbm, profile = level_without_path_dbm(scene, link), scene.shared(profile_of, link)
+    if sent_dbm is None or profile.gap:
+        return np.nan
+    gains_dbi = link.tx.gain_dbi or 0.0, link.rx.gain_dbi or 0.0
+    return sent_dbm - float(
+        p452_loss_db(scene, link, profile.paths, scene.ends(link), gains_dbi, link.frequency_hz, 50.0)[0]
+    )
+
+
+def _row(coupling: Coupling, victim: _Victim, channel_hz: float) -> Row:
+    scene, link, radar = coupling.scene, coupling.link, coupling.radar
+    emission = emission_of(scene, radar)
+    shares = emission.shares(link.frequency_hz, channel_hz)
+    verdict, reason, values = victim.judged(coupling.interference_dbm())
+    in_channel = next(
+        (
+            order
+            for order in (1, *HARMONICS)
+            if abs(order * emission.carrier_hz - link.frequency_hz) <= channel_hz / 2
+        ),
+        None,
+    )
+    if in_channel:
+        part = "carrier" if in_channel == 1 else f"{_ORDINALS[in_channel]} harmonic"
+        reason += (
+            f" The {part} of {radar.name}, at {frequency(in_channel * emission.carrier_hz)}, "
+            "falls in the channel."
+        )
+    geometry = {key: value for key, value in coupling.geometry.items() if key != "elevation_slope"}
+    budget = {
+        "peak_power_dbm": scene.shared(beam_of, radar).power_dbm,
+        "radar_gain_dbi": coupling.beam_gain_dbi - coupling.blanking_db(radar),
+        "rx_loss_db": line_losses_db(scene, link)[1],
+        "path_loss_db": coupling.losses_db[0],
+        "short_term_path_loss_db": coupling.losses_db[1],
+        "fdr_db": coupling.rejection_db(radar, link.frequency_hz),
+        "mechanism": max(shares, key=shares.__getitem__),
+        "harmonic": in_channel,
+    }
+    cures = coordination.remedies(coupling, victim.allowed_dbm) if verdict != CLEAR else {}
+    return Row(
+        radar.name,
+        verdict,
+        reason,
+        geometry | budget | values | _errors(coupling, victim, channel_hz) | cures,
+    )
+
+
+def _errors(coupling: Coupling, victim: _Victim, channel_hz: float) -> dict[str, float]:
+    """While the wanted signal is not faded."""
+    scene, link, radar, service = coupling.scene, coupling.link, coupling.radar, victim.service
+    if not (radar.prf_hz and radar.beamwidth_h_deg and radar.scan_rate_rpm):
+        return {}
+    if service is None or np.isnan(victim.carrier_dbm):
+        pulses = bursts.pulses_per_pass(radar.prf_hz, radar.beamwidth_h_deg, radar.scan_rate_rpm)
+        return {"pulses_per_pass": pulses, "burst_s": pulses / radar.prf_hz}
+    toward_deg = coupling.geometry["bearing_deg"]
+    share = sweep_share(scene, radar, toward_deg, toward_deg + np.arange(_POINTINGS) * 360 / _POINTINGS)
+    pulse_mw = from_db(coupling.interference_dbm()[0] + coupling.blanking_db(radar)) * share
+    pulse_ber = service.modem.ber(victim.carrier_dbm - to_db(from_db(victim.noise_dbm) + pulse_mw))
+    usual = f"{channel_hz / (1 + ROLL_OFF) * service.modem.bits / 1e6:.4g} Mbit/s"
+    bit_rate = scene.given(
+        link.name, link, "bit_rate", usual, "What the channel carries at a roll-off of 0.3."
+    )
+    spoiled_s = max(emission_of(scene, radar).pulse_width_s, 1 / channel_hz)
+    return bursts.error_performance(
+        pulse_ber, radar.prf_hz, spoiled_s, radar.beamwidth_h_deg, radar.scan_rate_rpm, bit_rate
+    )._asdict()
+
+
+def _spectra(
+    scene: Scene, link: Link, victim: _Victim, couplings: list[Coupling], channel_hz: float
+) -> Spectra:
+    centres_hz = coordination.channels_hz(link.frequency_hz, channel_hz, link.band_hz)
+    total_mw = np.zeros((2, len(centres_hz)))
+    for coupling in couplings:
+        sent_dbm = np.array([coupling.before_path_dbm(coupling.radar, centre_hz) for centre_hz in centres_hz])
+        total_mw += from_db(
+            sent_dbm
+            - np.array(
+                [coupling.loss_db(centres_hz, scene.limit(term)) for term in ("long_term", "short_term")]
+            )
+        )
+    usable = (to_db(total_mw) <= victim.allowed_dbm[:, None]).all(axis=0)
+    emissions = {coupling.radar.name: emission_of(scene, coupling.radar) for coupling in couplings}
+    return Spectra(emissions, centres_hz, to_db(total_mw[0]) - victim.noise_dbm, np.asarray(usable))

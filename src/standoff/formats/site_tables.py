@@ -1,0 +1,232 @@
+"""Radars and links from tables: each row becomes what a study file would say of it."""
+
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from standoff.errors import InputError
+from standoff.formats.positions import POSITION_ROLES, Notes, parse_crs, read_positions
+from standoff.formats.table import Role, Table, read_table
+from standoff.model import units
+from standoff.model.fields import Section
+from standoff.model.findings import Assumption
+from standoff.model.words import counted, listed
+from standoff.physics.arrays import Bools, Floats
+
+
+class SiteTable(Section):
+    """The keys of a [[radar]] or [[link]] that say how to read its table. Its other keys apply to every row."""
+
+    table: str
+    crs: str | None = None
+    encoding: str | None = None
+
+
+Rows = list[tuple[str, dict[str, Any]]]
+RowReader = Callable[[Path, SiteTable, dict[str, Any], Notes], Rows]
+
+_RADAR_ROLES = POSITION_ROLES | {
+    "name": Role(("name", "icao", "location", "radar", "site", "station", "id")),
+    "code": Role(("icao", "odim_code")),
+    "kind": Role(("kind",)),
+    "preset": Role(("preset",)),
+    "status": Role(("opera_status",)),
+    "height": Role(("height", "height_agl", "antenna_height_agl", "agl", "mast_height"), units.LENGTH_M, "m"),
+    "altitude": Role(("altitude", "altitude_amsl", "amsl"), units.LENGTH_M, "m"),
+    # NOAA's station list gives this in feet, with the tower.
+    "noaa_altitude": Role(("elev",), units.LENGTH_M, "ft"),
+    "noaa_id": Role(("ncdcid",)),
+    "antenna": Role(("height_antenna", "antenna_height"), units.LENGTH_M, "m"),
+    "ground": Role(("height_of_station", "ground"), units.LENGTH_M, "m"),
+    "frequency": Role(("frequency", "freq"), units.FREQUENCY_HZ),
+    "peak_power": Role(("peak_power", "power"), units.POWER_DBM),
+    "gain": Role(("gain",), units.GAIN_DBI, "dBi"),
+    "beamwidth_h": Role(("beamwidth_h", "beamwidth", "beam"), units.ANGLE_DEG, "deg"),
+    "beamwidth_v": Role(("beamwidth_v", "beamwidth", "beam"), units.ANGLE_DEG, "deg"),
+    "max_range": Role(("max_range",), units.LENGTH_M),
+}
+_RADAR_FIGURES = {
+    "frequency": "Hz",
+    "peak_power": "dBm",
+    "gain": "dBi",
+    "beamwidth_h": "deg",
+    "beamwidth_v": "deg",
+    "max_range": "m",
+}
+_END_FIGURES = {"height": "m", "altitude": "m", "gain": "dBi"}
+_LINK_ROLES = {
+    "name": Role(("name", "callsign", "link", "id")),
+    "path": Role(("path", "path_number")),
+    "frequency": Role(("frequency", "freq"), units.FREQUENCY_HZ),
+    "bandwidth": Role(("bandwidth",), units.FREQUENCY_HZ),
+    "modulation": Role(("modulation",)),
+    "tx_power": Role(("tx_power", "power"), units.POWER_DBM),
+}
+for _end in ("tx", "rx"):
+    _LINK_ROLES |= {
+        f"{_end}_{key}": Role(tuple(f"{_end}_{name}" for name in role.names))
+        for key, role in POSITION_ROLES.items()
+    }
+    _LINK_ROLES |= {
+        f"{_end}_height": Role((f"{_end}_height", f"{_end}_agl"), units.LENGTH_M, "m"),
+        f"{_end}_altitude": Role((f"{_end}_altitude", f"{_end}_amsl"), units.LENGTH_M, "m"),
+        f"{_end}_gain": Role((f"{_end}_gain",), units.GAIN_DBI, "dBi"),
+    }
+
+
+def _figures(table: Table, wanted: dict[str, str], notes: Notes, prefix: str = "") -> list[dict[str, Any]]:
+    """Each row's quantities as text with their units. One that cannot be read is left out, with a warning."""
+    rows: list[dict[str, Any]] = [{} for _ in range(len(table))]
+    for key, unit in wanted.items():
+        is_vertical = key in ("height", "altitude")
+        values, unread = table.lenient_numbers(prefix + key, may_be_thousands=is_vertical)
+        _warn(
+            table,
+            unread,
+            f'column "{table.columns[prefix + key].heading}" is not one number, and is left out'
+            if unread.any()
+            else "",
+            notes,
+        )
+        for row, value in zip(rows, values.tolist(), strict=True):
+            if np.isfinite(value) and (is_vertical or value > 0 or unit.startswith("dB")):
+                row[key] = f"{value:.10g} {unit}"
+    return rows
+
+
+def _warn(table: Table, chosen: Bools, what: str, notes: Notes) -> None:
+    if chosen.any():
+        notes.warnings.append(
+            f"{table.name}, {counted(int(chosen.sum()), 'row')} "
+            f"({listed(table.row_numbers[chosen].tolist(), most=200)}): {what}."
+        )
+
+
+def _overridden(row: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    vertical = {"height", "altitude"}
+    replaced = vertical if vertical & set(own) else {"height"} if vertical <= set(row) else set()
+    return {key: value for key, value in row.items() if key not in replaced} | own
+
+
+def _named_rows(
+    table: Table, rows: list[dict[str, Any]], names: list[str], kept: Bools, prefix: object
+) -> Rows:
+    if not kept.any():
+        raise InputError(f"{table.name}: no row can be used. Check the table's positions and heights.")
+    counts = Counter(name for name, keep in zip(names, kept, strict=True) if keep)
+    found = []
+    for row, name, number, keep in zip(rows, names, table.row_numbers.tolist(), kept, strict=True):
+        if keep:
+            unique = f"row {number}" if not name else f"{name} (row {number})" if counts[name] > 1 else name
+            found.append(
+                (
+                    f"{Path(table.name).name}, row {number}",
+                    row | {"name": f"{prefix} {unique}" if prefix else unique},
+                )
+            )
+    return found
+
+
+def _positions(table: Table, source: SiteTable, notes: Notes, prefix: str = "") -> tuple[Floats, Floats]:
+    crs = parse_crs(source.crs) if source.crs else None
+    return read_positions(table.with_roles_of(prefix), crs, source.table, [], notes, may_lack=True)
+
+
+def radar_rows(path: Path, source: SiteTable, own: dict[str, Any], notes: Notes) -> Rows:
+    table = read_table(path, _RADAR_ROLES, source.encoding)
+    (lat, lon), rows = (
+        _positions(table, source, notes),
+        _figures(table, _RADAR_FIGURES | {"height": "m", "altitude": "m"}, notes),
+    )
+    if "noaa_id" in table:
+        notes.assumptions.append(
+            Assumption(
+                source.table,
+                'column "ELEV"',
+                "the antenna's altitude in feet",
+                "As NOAA's station list has it.",
+            )
+        )
+        for row, altitude_m in zip(rows, table.numbers("noaa_altitude").tolist(), strict=True):
+            row |= {"altitude": f"{altitude_m:.10g} m"} if altitude_m > -500 else {}
+    elif "antenna" in table:
+        _antenna_heights(table, rows, source, notes)
+    for key in ("kind", "preset"):
+        rows = [
+            row | ({key: text.lower()} if text else {})
+            for row, text in zip(rows, table.texts(key), strict=True)
+        ]
+    rows = [
+        _overridden(row | {"lat": a, "lon": b}, own)
+        for row, a, b in zip(rows, lat.tolist(), lon.tolist(), strict=True)
+    ]
+    retired = np.array([status == "0" for status in table.texts("status")], bool)
+    unplaced = ~retired & (
+        np.isnan(lat + lon) | np.array([not {"height", "altitude"} & set(row) for row in rows], bool)
+    )
+    _warn(table, retired, "the radar is not in service, and is not assessed", notes)
+    _warn(table, unplaced, "the radar has no position or height, and is NOT assessed", notes)
+    return _named_rows(
+        table,
+        rows,
+        table.texts("code" if "noaa_id" in table else "name"),
+        ~retired & ~unplaced,
+        own.get("name"),
+    )
+
+
+def _antenna_heights(table: Table, rows: list[dict[str, Any]], source: SiteTable, notes: Notes) -> None:
+    """Registers mix heights above ground with altitudes in one column. One just above the station's is an altitude."""
+    (antenna_m, _), (ground_m, _) = (
+        table.lenient_numbers("antenna", True),
+        table.lenient_numbers("ground", True),
+    )
+    is_altitude = (antenna_m > 150) | ((antenna_m > ground_m) & (ground_m > 30))
+    for row, value_m, above_sea in zip(rows, antenna_m.tolist(), is_altitude, strict=True):
+        if value_m > 0 and not {"height", "altitude"} & set(row):
+            row["altitude" if above_sea else "height"] = f"{value_m:.10g} m"
+    why = (
+        "Such a value is over 150 m, or over a station height of more than 30 m. The others are above ground."
+    )
+    value = f"above sea level in {counted(int(is_altitude.sum()), 'row')}"
+    notes.assumptions.append(
+        Assumption(source.table, f'column "{table.columns["antenna"].heading}"', value, why)
+    )
+
+
+def link_rows(path: Path, source: SiteTable, own: dict[str, Any], notes: Notes) -> Rows:
+    table = read_table(path, _LINK_ROLES, source.encoding)
+    rows, places = _figures(table, {"frequency": "Hz", "bandwidth": "Hz"}, notes), []
+    for row, modulation in zip(rows, table.texts("modulation"), strict=True):
+        row |= {"kind": "microwave"} | ({"modulation": modulation} if modulation else {}) | own
+    for end in ("tx", "rx"):
+        places.append(np.array(_positions(table, source, notes, f"{end}_")))
+        figures = _figures(table, _END_FIGURES | ({"power": "dBm"} if end == "tx" else {}), notes, f"{end}_")
+        if not isinstance(own_end := own.get(end, {}), dict):
+            raise InputError(f"{end}: this must be a table of keys and values.")
+        for row, found, (lat, lon) in zip(rows, figures, places[-1].T.tolist(), strict=True):
+            row[end] = _overridden(found | {"lat": lat, "lon": lon}, own_end)
+    lacks = np.array(
+        [
+            "frequency" not in row or any(not {"height", "altitude"} & set(row[end]) for end in ("tx", "rx"))
+            for row in rows
+        ],
+        bool,
+    )
+    lacks |= np.isnan(places).any(axis=(0, 1))
+    no_length = (places[0] == places[1]).all(axis=0)
+    _warn(table, no_length, "the path has no length, and is not assessed", notes)
+    _warn(
+        table,
+        lacks & ~no_length,
+        "the link lacks a position, a height or its frequency, and is NOT assessed",
+        notes,
+    )
+    names = [
+        f"{name}/{number}" if number else name
+        for name, number in zip(table.texts("name"), table.texts("path"), strict=True)
+    ]
+    return _named_rows(table, rows, names, ~lacks & ~no_length, own.get("name"))

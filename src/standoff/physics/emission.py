@@ -1,0 +1,164 @@
+"""A radar's spectrum, a receiver's selectivity, and the rejection between them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from standoff.physics.arrays import Floats
+from standoff.physics.decibels import from_db, to_db
+
+Spectrum = Callable[[Floats], Floats]
+HARMONICS = (2, 3, 4, 5)
+ROLL_OFF = 0.3
+# What the receiver still passes in its neighbouring channels, and far beyond them.
+_NEAR_STOP_DB, _FAR_STOP_DB, _NEAR_CHANNELS = -50.0, -100.0, 3
+# A transmit filter leaves alone what lies this near to the carrier.
+_PASSBAND = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Mask:
+    """A measured spectrum: decibels at rising offsets from the carrier. One with no negative offsets is symmetric."""
+
+    offset_hz: Floats
+    level_db: Floats
+
+    def density(self, offset_hz: Floats) -> Floats:
+        offset_hz = np.abs(offset_hz) if self.offset_hz[0] >= 0 else offset_hz
+        return from_db(
+            np.interp(
+                offset_hz,
+                self.offset_hz,
+                self.level_db - self.level_db.max(),
+                left=None if self.offset_hz[0] >= 0 else -400,
+                right=-400,
+            )
+        )
+
+    def covers(self, offset_hz: float) -> bool:
+        return bool(
+            self.offset_hz[0] <= offset_hz <= self.offset_hz[-1]
+            or (self.offset_hz[0] >= 0 and abs(offset_hz) <= self.offset_hz[-1])
+        )
+
+
+def selectivity(offset_hz: Floats, channel_hz: float) -> Floats:
+    """The power response of a root-raised-cosine filter that just fits the channel, over a floor."""
+    flat_hz, edge_hz = channel_hz / 2 * (1 - ROLL_OFF) / (1 + ROLL_OFF), channel_hz / 2
+    passed = np.cos(np.pi / 2 * np.clip((np.abs(offset_hz) - flat_hz) / (edge_hz - flat_hz), 0, 1)) ** 2
+    return np.asarray(
+        np.maximum(
+            passed,
+            from_db(np.where(np.abs(offset_hz) < _NEAR_CHANNELS * channel_hz, _NEAR_STOP_DB, _FAR_STOP_DB)),
+        )
+    )
+
+
+def frequency_grid(*features: tuple[float, float]) -> Floats:
+    """Frequencies that crowd round each feature, which is a centre and a width."""
+    steps = np.concatenate([np.linspace(0, 1, 200, endpoint=False), np.geomspace(1, 1e5, 500)])
+    return np.unique(
+        [centre_hz + sign * width_hz * steps for centre_hz, width_hz in features for sign in (-1, 1)]
+    )
+
+
+def rejection_db(emitted: Spectrum, passed: Spectrum, frequency_hz: Floats) -> float:
+    """Frequency-dependent rejection: all that is emitted over what the receiver passes of it."""
+    density = emitted(frequency_hz)
+    return -float(
+        to_db(
+            float(
+                np.trapezoid(density * passed(frequency_hz), frequency_hz)
+                / np.trapezoid(density, frequency_hz)
+            )
+        )
+    )
+
+
+@dataclass(frozen=True)
+class Emission:
+    """The envelope of a trapezoidal pulse's spectrum, or a mask, with harmonics and a spurious floor."""
+
+    carrier_hz: float
+    pulse_width_s: float
+    rise_time_s: float
+    chirp_hz: float
+    # All that falls in one channel of a link, over the carrier's power.
+    spurious_db: float
+    harmonics_db: float
+    filter_db: float = 0.0
+    mask: Mask | None = None
+
+    @property
+    def half_width_hz(self) -> float:
+        return max(1 / (math.pi * self.pulse_width_s), self.chirp_hz / 2)
+
+    def line(self, offset_hz: Floats) -> Floats:
+        """Level, then falling by 20 dB a decade, and by 40 beyond the corner that the rise time sets."""
+        if self.mask is not None:
+            return self.mask.density(offset_hz)
+        offset_hz = np.abs(offset_hz)
+        corner_hz = max(1 / (math.pi * self.rise_time_s), self.half_width_hz)
+        return np.asarray(
+            1 / (np.maximum(offset_hz / self.half_width_hz, 1) * np.maximum(offset_hz / corner_hz, 1)) ** 2
+        )
+
+    def _filtered(self, frequency_hz: Floats) -> Floats:
+        return np.where(np.abs(frequency_hz / self.carrier_hz - 1) > _PASSBAND, from_db(-self.filter_db), 1.0)
+
+    def _is_measured(self, frequency_hz: float) -> bool:
+        return self.mask is not None and self.mask.covers(frequency_hz - self.carrier_hz)
+
+    def _orders(self) -> list[int]:
+        return [1, *(order for order in HARMONICS if not self._is_measured(order * self.carrier_hz))]
+
+    def _of_order(self, order: int, frequency_hz: Floats) -> Floats:
+        """A harmonic of a chirp is as many times wider as its order. A plain pulse's is taken to be so too."""
+        return self.line(frequency_hz / order - self.carrier_hz) / order
+
+    def _grid(self, order: int, centre_hz: float, channel_hz: float) -> Floats:
+        grid_hz = frequency_grid(
+            (order * self.carrier_hz, order * self.half_width_hz), (centre_hz, channel_hz / 2)
+        )
+        if self.mask is None:
+            return grid_hz
+        knots_hz = np.interp(
+            np.arange(0, len(self.mask.offset_hz) - 0.99, 1 / 32),
+            np.arange(len(self.mask.offset_hz)),
+            self.mask.offset_hz,
+        )
+        return np.union1d(grid_hz, order * (self.carrier_hz + np.concatenate([knots_hz, -knots_hz])))
+
+    def shares(self, centre_hz: float, channel_hz: float) -> dict[str, float]:
+        """What each part puts into a receiver, over the carrier's power."""
+
+        def passed(frequency_hz: Floats) -> Floats:
+            return selectivity(frequency_hz - centre_hz, channel_hz) * self._filtered(frequency_hz)
+
+        parts = {}
+        for order in self._orders():
+            lost_db = rejection_db(
+                partial(self._of_order, order), passed, self._grid(order, centre_hz, channel_hz)
+            )
+            parts["carrier" if order == 1 else f"harmonic {order}"] = float(
+                from_db(self.harmonics_db * (order > 1) - lost_db)
+            )
+        if not self._is_measured(centre_hz):
+            parts["spurious floor"] = float(from_db(self.spurious_db) * self._filtered(np.array(centre_hz)))
+        return parts
+
+    def per_channel_db(self, frequency_hz: Floats, channel_hz: float) -> Floats:
+        """The density times a channel's noise bandwidth, for a picture."""
+        grid_hz = self._grid(1, self.carrier_hz, channel_hz)
+        lines = sum(
+            self._of_order(order, frequency_hz) * from_db(self.harmonics_db * (order > 1))
+            for order in self._orders()
+        )
+        floor = from_db(self.spurious_db) * ~np.array([self._is_measured(one) for one in frequency_hz])
+        total = (
+            lines * channel_hz / (1 + ROLL_OFF) / np.trapezoid(self._of_order(1, grid_hz), grid_hz) + floor
+        )
+        return to_db(total * self._filtered(frequency_hz))
