@@ -59,12 +59,10 @@ def peer(script, *arguments):
 
 def scene_of(path):
     """A study on its ground, for timing one check."""
-    from standoff.checks.placement import place_turbines
-    from standoff.checks.scene import Scene, open_terrain
+    from standoff.checks.scene import open_terrain, scene_with
 
     study = standoff.load_study(path)
-    terrain = open_terrain(study)
-    return Scene(study, terrain, place_turbines(terrain, study))
+    return scene_with(study, open_terrain(study))
 
 
 def turbine_grid(south, west, rows, columns, step_lat, step_lon):

@@ -139,7 +139,9 @@ def test_the_budget_in_line_of_sight_by_hand(tmp_path):
     # Free space, less up to about 1 dB of focusing at 20 % of the time.
     loss_db = finding.values["path_loss_db"]
     assert loss_db == pytest.approx(92.45 + 20 * math.log10(6 * 15) - 0.6, abs=0.6)
-    expected_dbm = 86.99 + 45.7 + beam_db + (10 - 17.65) - loss_db - 85
+    expected_dbm = 86.99 + 45.7 + beam_db + (10 - 17.65) - loss_db
+    # The harmonic, and the carrier through the receiver's far stop band.
+    expected_dbm += 10 * math.log10(10**-8.5 + 10**-10)
     assert finding.values["i_over_n_db"] == pytest.approx(expected_dbm - (-173.98 + 74.72 + 4), abs=0.1)
     assert (finding.verdict, finding.values["harmonic"], finding.values["off_axis_deg"]) == (
         "conflict",

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from standoff.api.assess import assess
     from standoff.api.doppler import simulate_doppler
     from standoff.api.output import write_results
+    from standoff.api.plan import map_ceiling, rank_sites, repair_layout
     from standoff.checks.doppler_run import Doppler
     from standoff.formats.example import write_example
     from standoff.formats.results import Results, load_results
@@ -20,12 +21,21 @@ if TYPE_CHECKING:
     from standoff.model.assessment import Assessment
     from standoff.model.findings import Finding, Verdict
     from standoff.model.study import Study
+    from standoff.planning.ceiling import Ceiling
+    from standoff.planning.repair import Repair
+    from standoff.planning.siting import Siting
 
 # Loaded on first use, so that `standoff --help` does not wait for NumPy and GDAL.
 _HOMES = {
     "Assessment": "model.assessment",
     "Doppler": "checks.doppler_run",
     "simulate_doppler": "api.doppler",
+    "map_ceiling": "api.plan",
+    "repair_layout": "api.plan",
+    "rank_sites": "api.plan",
+    "Ceiling": "planning.ceiling",
+    "Repair": "planning.repair",
+    "Siting": "planning.siting",
     "Finding": "model.findings",
     "Results": "formats.results",
     "Study": "model.study",
@@ -38,16 +48,22 @@ _HOMES = {
 }
 __all__ = [
     "Assessment",
+    "Ceiling",
     "Doppler",
     "Finding",
     "InputError",
+    "Repair",
     "Results",
+    "Siting",
     "Study",
     "Verdict",
     "__version__",
     "assess",
     "load_results",
     "load_study",
+    "map_ceiling",
+    "rank_sites",
+    "repair_layout",
     "simulate_doppler",
     "write_example",
     "write_results",

@@ -1,6 +1,7 @@
 """Splits a study into one job for each radar and link, with the turbines in its reach."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -136,13 +137,45 @@ def _along(link: Link) -> Floats:
     )
 
 
-def scene_for(job: Job, study: Study, terrain: Terrain, footing: Footing) -> Scene:
-    return Scene(
-        replace(study, turbines=study.turbines.take(job.turbines)), terrain, footing.take(job.turbines)
-    )
+@dataclass(frozen=True, eq=False)
+class JobTask:
+    """A job as a `workshop.Task`."""
 
+    job: Job
+    whole: Study
+    footing: Footing
 
-def run_job(job: Job, scene: Scene) -> Part:
-    """`scene` holds the job's turbines, and may have served other jobs with the same ones."""
-    outcomes = tuple(check.run(scene, job.victim) for check in CHECKS if check.name in job.checks)
-    return Part(outcomes, tuple(scene.assumptions), tuple(scene.warnings))
+    @cached_property
+    def study(self) -> Study:
+        """Only what the job reads, so that a change to anything else does not undo it."""
+        victim, whole = self.job.victim, self.whole
+        needs_radars = {"lost_coverage", "link_interference"} & set(self.job.checks)
+        radars = whole.radars if needs_radars else (victim,) if isinstance(victim, Radar) else ()
+        links = (victim,) if isinstance(victim, Link) else ()
+        return replace(
+            whole,
+            turbines=whole.turbines.take(self.job.turbines),
+            radars=radars,
+            links=links,
+            assumptions=(),
+            warnings=(),
+        )
+
+    @property
+    def identity(self) -> object:
+        return self.job.victim.name, self.job.checks, self.footing.doubt[self.job.turbines].tolist()
+
+    def packed(self) -> "JobTask":
+        job = replace(self.job, turbines=np.arange(len(self.job.turbines)))
+        return JobTask(job, self.study, self.footing.take(self.job.turbines))
+
+    def run(self, terrain: Terrain, whole: Scene | None) -> Part:
+        # Jobs on all the turbines share one scene, and with it each radar's profiles.
+        shares = whole is not None and len(self.job.turbines) == len(whole.turbines)
+        scene = (
+            whole if whole and shares else Scene(self.study, terrain, self.footing.take(self.job.turbines))
+        )
+        outcomes = tuple(
+            check.run(scene, self.job.victim) for check in CHECKS if check.name in self.job.checks
+        )
+        return Part(outcomes, tuple(scene.assumptions), tuple(scene.warnings))

@@ -67,6 +67,31 @@ class Corridor(NamedTuple):
         along_m = np.clip(along_m, 0, self.length_m)
         return fresnel_radius_m(along_m, self.length_m - along_m, self.wavelength_m, zone)
 
+    def reach_m(self, rotor_radius_m: float) -> float:
+        """Farther than this from the ray, no turbine with such a rotor is in the way."""
+        return (
+            float(np.nanmax([self.zone_m(self.length_m / 2), *self.near_field_m]))
+            + rotor_radius_m
+            + self.uncertainty_m
+        )
+
+    def highest_tip_amsl_m(self, lat: Floats, lon: Floats, rotor_radius_m: float, k_factor: float) -> Floats:
+        """Up to here a turbine is clear by passing under the link; infinite beside it, and minus that in a near field."""
+        along_m, aside_m = self.along_and_aside_m(lat, lon)
+        spare_m, zone_m = rotor_radius_m + self.uncertainty_m, self.zone_m(along_m)
+        under = np.hypot(aside_m, along_m - np.clip(along_m, 0, self.length_m)) < zone_m + spare_m
+        steepness = np.hypot(1, (self.rx.amsl_m - self.tx.amsl_m) / self.length_m)
+        lowest_m = (
+            self.ray_amsl_m(along_m, min(k_factor, *_OTHER_K_FACTORS))
+            - (zone_m + rotor_radius_m) * steepness
+            + rotor_radius_m
+        )
+        ends = zip((0, self.length_m), self.near_field_m, strict=True)
+        near = np.any(
+            [np.hypot(along_m - end_m, aside_m) < field_m + spare_m for end_m, field_m in ends], axis=0
+        )
+        return np.where(near, -np.inf, np.where(under, lowest_m, np.inf))
+
 
 def corridor_of(scene: Scene, link: Link) -> Corridor:
     tx, rx = scene.ends(link)

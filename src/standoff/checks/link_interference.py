@@ -99,7 +99,7 @@ class _Victim:
         return CLEAR, f"{level}, within the limit of {self.limits_db[0]:g} dB.", values
 
 
-def link_interference(scene: Scene, link: Link) -> Outcome:
+def link_interference(scene: Scene, link: Link, with_remedies: bool = True) -> Outcome:
     """Pulses count at their peak, with the radar's beam on the receiver."""
     rx, reach_m = scene.ends(link)[1], scene.study.scope.radar_reach_m or np.inf
     places = np.array([(radar.lat, radar.lon) for radar in scene.study.radars]).reshape(-1, 2).T
@@ -144,8 +144,9 @@ def link_interference(scene: Scene, link: Link) -> Outcome:
         else:
             rows.append(_row(coupling, victim, link.bandwidth_hz))
             couplings.append(coupling)
-    if not couplings:
+    if not couplings or not with_remedies:
         return Outcome([FindingTable.of_rows("link_interference", link.name, rows)])
+    rows = _with_remedies(rows, couplings, victim)
     spectra = _spectra(scene, link, victim, couplings, link.bandwidth_hz)
     usable = {
         "usable_channels_mhz": " ".join(f"{hertz / 1e6:.2f}" for hertz in spectra.channels_hz[spectra.usable])
@@ -210,13 +211,25 @@ def _row(coupling: Coupling, victim: _Victim, channel_hz: float) -> Row:
         "mechanism": max(shares, key=shares.__getitem__),
         "harmonic": in_channel,
     }
-    cures = coordination.remedies(coupling, victim.allowed_dbm) if verdict != CLEAR else {}
     return Row(
-        radar.name,
-        verdict,
-        reason,
-        geometry | budget | values | _errors(coupling, victim, channel_hz) | cures,
+        radar.name, verdict, reason, geometry | budget | values | _errors(coupling, victim, channel_hz)
     )
+
+
+def _with_remedies(rows: list[Row], couplings: list[Coupling], victim: _Victim) -> list[Row]:
+    """The radars that fail share what those that pass leave of the allowance, so that the sum passes too."""
+    failing = {row.source for row in rows if row.verdict >= CONCERN}
+    allowed_mw = from_db(victim.allowed_dbm)
+    left_mw = allowed_mw - sum(
+        from_db(one.interference_dbm()) for one in couplings if one.radar.name not in failing
+    )
+    share_dbm = to_db(np.where(left_mw > 0, left_mw / max(len(failing), 1), allowed_mw / len(couplings)))
+    cures = {
+        one.radar.name: coordination.remedies(one, share_dbm)
+        for one in couplings
+        if one.radar.name in failing
+    }
+    return [row._replace(values={**row.values, **cures.get(row.source, {})}) for row in rows]
 
 
 def _errors(coupling: Coupling, victim: _Victim, channel_hz: float) -> dict[str, float]:

@@ -1,13 +1,14 @@
 """Runs every check that applies to a study."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from standoff.checks.jobs import Job, Part, plan, run_job, scene_for, scoped
+from standoff.checks.jobs import JobTask, Part, plan, scoped
 from standoff.checks.relief import relief_round, study_points
 from standoff.checks.scene import Scene, open_scene
+from standoff.checks.workshop import Workshop
 from standoff.errors import InputError
 from standoff.model.assessment import Assessment
 from standoff.model.radar import Radar
@@ -16,17 +17,11 @@ from standoff.model.words import listed
 from standoff.terrain.voids import MAX_HOLE_POSTS
 
 Progress = Callable[[int, int, str], None]
-# Given the whole scene and its jobs, gives each job's part in their order.
-Runner = Callable[[Scene, list[Job]], Iterator[Part]]
 
 
-def in_process(whole: Scene, jobs: list[Job]) -> Iterator[Part]:
-    for job in jobs:
-        has_all = len(job.turbines) == len(whole.turbines)
-        yield run_job(job, whole if has_all else scene_for(job, whole.study, whole.terrain, whole.footing))
-
-
-def run_checks(study: Study, progress: Progress | None = None, runner: Runner = in_process) -> Assessment:
+def run_checks(
+    study: Study, progress: Progress | None = None, workshop: Workshop | None = None
+) -> Assessment:
     study, report = scoped(study), progress or (lambda *_: None)
     report(0, 1, "terrain")
     with open_scene(study) as whole:
@@ -35,7 +30,7 @@ def run_checks(study: Study, progress: Progress | None = None, runner: Runner = 
         for job in jobs:
             whole.site(job.victim) if isinstance(job.victim, Radar) else whole.ends(job.victim)
         report(0, len(jobs), jobs[0].victim.name)
-        for part in runner(whole, jobs):
+        for part in (workshop or Workshop()).run([JobTask(job, study, whole.footing) for job in jobs], whole):
             parts.append(part)
             report(len(parts), len(jobs), jobs[len(parts)].victim.name if len(parts) < len(jobs) else "map")
         notes = Scene(study, whole.terrain, whole.footing)

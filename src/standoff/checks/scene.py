@@ -51,11 +51,15 @@ def open_terrain(study: Study) -> Terrain:
     )
 
 
+def scene_with(study: Study, terrain: Terrain) -> "Scene":
+    return Scene(study, terrain, place_turbines(terrain, study))
+
+
 @contextmanager
 def open_scene(study: Study) -> Iterator["Scene"]:
     """A study on its terrain, whose files are closed afterwards."""
     with open_terrain(study) as terrain:
-        yield Scene(study, terrain, place_turbines(terrain, study))
+        yield scene_with(study, terrain)
 
 
 class Scene:

@@ -48,7 +48,7 @@ class Slices:
         return float((self.bits[level, :-1] & effect > 0).sum(axis=0) @ cell_m2)
 
 
-def secondary_radar(scene: Scene, radar: Radar) -> Outcome:
+def secondary_radar(scene: Scene, radar: Radar, with_maps: bool = True) -> Outcome:
     """An effect needs both the delay and an echo that the transponder or the ground receiver can hear."""
     beam, count = scene.shared(beam_of, radar), len(scene.turbines)
     lacks = [key for key in beam.lacks if key in ("peak_power", "gain")] + [
@@ -112,6 +112,8 @@ def secondary_radar(scene: Scene, radar: Radar) -> Outcome:
         for key, effect in EFFECTS.items()
     ]
     tables += [shadows.table(mode, floor_m) for mode in MODE_NAMES]
+    if not with_maps:
+        return Outcome([*tables, *route_tables])
     slices = _slices(scene, radar, airspace, altitudes_m)
     layers = [
         *_layers(airspace, radar, slices),

@@ -1,5 +1,7 @@
 """Which safeguarding zone does the turbine stand in?"""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from standoff.checks.scene import Outcome, Scene
@@ -10,7 +12,7 @@ from standoff.model.layers import Layer, Shape
 from standoff.model.radar import Radar, band_of
 from standoff.model.rules import RuleSet, Zone
 from standoff.model.words import counted, distance, listed
-from standoff.physics.arrays import Ints
+from standoff.physics.arrays import Floats, Ints
 from standoff.physics.earth import ray_slope
 
 
@@ -83,8 +85,8 @@ def zone(scene: Scene, radar: Radar) -> Outcome:
     )
 
 
-def _tilts_entered(scene: Scene, radar: Radar, rules: RuleSet, lines: Sightlines) -> Ints | None:
-    """How many tilts' half-power beams begin below the visible tip; None if the scan is not known."""
+def _beam_edges_deg(scene: Scene, radar: Radar, rules: RuleSet) -> Floats | None:
+    """Where each tilt's half-power beam begins, lowest first; None if the scan is not known."""
     tilts_deg = radar.tilts_deg
     if tilts_deg is None:
         # One "tilt" is the lowest of a scan, which the rule's own scan continues.
@@ -102,10 +104,17 @@ def _tilts_entered(scene: Scene, radar: Radar, rules: RuleSet, lines: Sightlines
         scene.assume(
             radar.name, "beamwidth_v", f"{beamwidth_deg:g}°", "The beam of the rule set, for its zones."
         )
+    return np.sort(tilts_deg) - beamwidth_deg / 2
+
+
+def _tilts_entered(scene: Scene, radar: Radar, rules: RuleSet, lines: Sightlines) -> Ints | None:
+    """How many beams begin below the visible tip."""
+    if (edges_deg := _beam_edges_deg(scene, radar, rules)) is None:
+        return None
     tip_slope = ray_slope(
         lines.site.amsl_m, scene.ground_amsl_m + lines.tip_agl_m, lines.range_m, scene.k_factor
     )
-    entered = np.degrees(np.arctan(tip_slope))[:, None] >= np.array(tilts_deg) - beamwidth_deg / 2
+    entered = np.degrees(np.arctan(tip_slope))[:, None] >= edges_deg
     return np.where(lines.is_hidden, 0, entered.sum(axis=1))
 
 
@@ -121,3 +130,28 @@ def _rings(scene: Scene, radar: Radar, zones: list[Zone]) -> Layer:
                 distance(radius_m) * (radius_m > 1000),
             )
     return Layer(f"Zones of {radar.name}", tuple(rings.values()), shown=True)
+
+
+def height_rules(scene: Scene, radar: Radar, avoided: Collection[str]) -> Floats:
+    """The zones with an avoided verdict, for a map: each one's outer range, and the slope under which a tip is free of it.
+
+    A tip that is hidden is free too, unless the slope is NaN. A rule that cannot be applied forbids everything in range.
+    """
+    rules = scene.study.rules_for(radar)
+    zones = zones_for(radar, rules)
+    if not zones:
+        scene.warn(
+            f"The zones of {radar.name} go by band, and it has no frequency in one. The widest of them are kept free."
+        )
+    edges_deg = _beam_edges_deg(scene, radar, rules) if any(one.min_tilts for one in rules.zones) else None
+    rows = []
+    for one in zones or rules.zones:
+        slope = -np.inf if one.in_sight or one.min_tilts else np.nan
+        if one.min_tilts and edges_deg is not None:
+            slope = (
+                np.tan(np.radians(edges_deg[one.min_tilts - 1]))
+                if one.min_tilts <= len(edges_deg)
+                else np.inf
+            )
+        rows += [(outer_range_m(radar, one), slope)] * (one.verdict in avoided)
+    return np.array(rows, float).reshape(-1, 2)

@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 
 import standoff
-from standoff.cli.console import OutFolder, StudyFile, progress_bar, warn
+from standoff.cli.console import OutFolder, Parts, Scheduler, StudyFile, Workers, progress_bar, warn
+
+_LONG_PAIRS = 10_000
 
 
 class FailOn(StrEnum):
@@ -24,9 +26,12 @@ def assess(
         FailOn | None,
         typer.Option(help="Exit with 1 on this verdict or one listed before it.", show_default=False),
     ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    parts: Parts = None,
 ) -> None:
     """Run every check that applies, and write the report and the results."""
-    assessment = _assess_and_write(study, out)
+    assessment = _assess_and_write(study, out, workers, scheduler, parts)
     if fail_on and assessment.fails_on(fail_on):
         raise typer.Exit(1)
 
@@ -44,12 +49,19 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or em
     print(f"Wrote {study}. Edit it, then run:\n  standoff assess {study} --out {folder / 'out'}")
 
 
-def _assess_and_write(study: Path, out: Path) -> "standoff.Assessment":
+def _assess_and_write(
+    path: Path, out: Path, workers: int | None = None, scheduler: str | None = None, parts: Path | None = None
+) -> "standoff.Assessment":
     from standoff.model.words import aligned
     from standoff.report.summary import count_rows, overall_sentences
 
     with progress_bar() as progress:
-        assessment = standoff.assess(standoff.load_study(study), progress=progress)
+        study = standoff.load_study(path)
+        is_long = len(study.turbines) * (len(study.radars) + len(study.links)) >= _LONG_PAIRS
+        parts = parts or (out / ".parts" if is_long or workers or scheduler else None)
+        assessment = standoff.assess(
+            study, workers=workers, scheduler=scheduler, parts=parts, progress=progress
+        )
         progress(1, 1, "report")
         report = standoff.write_results(assessment, out)
     warn(assessment.warnings)

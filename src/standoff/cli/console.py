@@ -38,3 +38,10 @@ StudyFile = Annotated[
     Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)
 ]
 OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+Workers = Annotated[int | None, flag("Run on this many local Dask workers (extra: cluster).", "N")]
+Scheduler = Annotated[
+    str | None, flag("Run on this Dask cluster, whose workers see the same files.", "ADDRESS")
+]
+Parts = Annotated[
+    Path | None, flag("Keep finished parts here to resume; large runs use DIR/.parts.", "FOLDER")
+]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from standoff import InputError, __version__
-from standoff.cli import assess, calc, doppler
+from standoff.cli import assess, calc, doppler, plan
 from standoff.errors import ArgumentError
 
 app = typer.Typer(
@@ -19,7 +19,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (assess.demo, assess.init, assess.assess, doppler.doppler):
+for command in (
+    assess.demo,
+    assess.init,
+    assess.assess,
+    doppler.doppler,
+    plan.ceiling,
+    plan.repair,
+    plan.site,
+):
     app.command()(command)
 app.add_typer(calc.app, name="calc")
 

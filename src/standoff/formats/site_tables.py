@@ -184,7 +184,7 @@ def _antenna_heights(table: Table, rows: list[dict[str, Any]], source: SiteTable
         table.lenient_numbers("antenna", True),
         table.lenient_numbers("ground", True),
     )
-    is_altitude = (antenna_m > 150) | ((antenna_m > ground_m) & (ground_m > 30))
+    is_altitude = (antenna_m > 150) | ((antenna_m >= ground_m) & (ground_m > 30))
     for row, value_m, above_sea in zip(rows, antenna_m.tolist(), is_altitude, strict=True):
         if value_m > 0 and not {"height", "altitude"} & set(row):
             row["altitude" if above_sea else "height"] = f"{value_m:.10g} m"
@@ -230,3 +230,21 @@ def link_rows(path: Path, source: SiteTable, own: dict[str, Any], notes: Notes) 
         for name, number in zip(table.texts("name"), table.texts("path"), strict=True)
     ]
     return _named_rows(table, rows, names, ~lacks & ~no_length, own.get("name"))
+
+
+def read_places(path: Path) -> list[tuple[str, float, float, float | None]]:
+    """Candidate sites: name, latitude, longitude, and a mast's height where the table gives one."""
+    table = read_table(path, POSITION_ROLES | {key: _RADAR_ROLES[key] for key in ("name", "height")})
+    lat, lon = read_positions(table, None, path.name, [], Notes())
+    rows = zip(
+        table.texts("name"),
+        table.row_numbers.tolist(),
+        lat.tolist(),
+        lon.tolist(),
+        table.numbers("height").tolist(),
+        strict=True,
+    )
+    return [
+        (name or f"row {number}", a, b, height_m if height_m > 0 else None)
+        for name, number, a, b, height_m in rows
+    ]

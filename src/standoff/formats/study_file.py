@@ -92,11 +92,14 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         name: read_mask(_resolve(path.parent, name))
         for name in sorted({radar.mask for radar in radars if radar.mask})
     }
-    named_files += [_resolve(path.parent, name) for name in (*patterns, *masks)]
     named_files += [
         _resolve(path.parent, table["table"]) for table in (*outline.radar, *outline.link) if "table" in table
     ]
-    named_files += [file for raster in terrain_paths for file in (raster, *referenced_files(raster))]
+    data_files = [_resolve(path.parent, name) for name in (*patterns, *masks)]
+    data_files += [
+        file for raster in terrain_paths for file in (raster, *_sidecars(raster), *referenced_files(raster))
+    ]
+    data = _fingerprints(path.parent, data_files)
     return Study(
         name=outline.name or path.stem,
         path=path,
@@ -113,7 +116,8 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         links=links,
         routes=routes,
         rule_sets=rule_sets,
-        inputs=_fingerprints(path, named_files),
+        inputs=(*_fingerprints(path.parent, [path, *named_files]), *data),
+        data_sha256=hashlib.sha256(repr(data).encode()).hexdigest(),
         assumptions=tuple(notes.assumptions),
         warnings=tuple(warning.replace(f"{path.parent}{os.sep}", "") for warning in notes.warnings),
     )
@@ -230,16 +234,26 @@ def _terrain_paths(folder: Path, patterns: tuple[str, ...]) -> tuple[Path, ...]:
             if not any(match.is_file() for match in matches):
                 raise InputError(f'no file matches "{pattern}". Paths are relative to the study file.')
         paths += [match for match in matches if match.is_file()]
-    return tuple(dict.fromkeys(paths))
+    return tuple(dict.fromkeys(path.absolute() for path in paths))
 
 
-def _fingerprints(study_path: Path, others: list[Path]) -> tuple[InputFile, ...]:
+def _sidecars(raster: Path) -> list[Path]:
+    """The files beside a raster that say where it lies."""
+    names = [name for suffix in _SIDECARS for name in (raster.stem + suffix, raster.name + suffix)]
+    return [raster.with_name(name) for name in names if raster.with_name(name).is_file()]
+
+
+def _fingerprints(folder: Path, paths: list[Path]) -> tuple[InputFile, ...]:
     digests: dict[Path, str] = {}
     inputs = []
-    for path in dict.fromkeys([study_path, *others]):
+    for path in dict.fromkeys(paths):
         if (real := path.resolve()) not in digests:
             with real.open("rb") as file:
                 digests[real] = hashlib.file_digest(file, "sha256").hexdigest()
-        name = path.relative_to(study_path.parent) if path.is_relative_to(study_path.parent) else path
+        name = (
+            path.absolute().relative_to(folder.absolute())
+            if path.absolute().is_relative_to(folder.absolute())
+            else path
+        )
         inputs.append(InputFile(name.as_posix(), digests[real], real.stat().st_size))
     return tuple(inputs)

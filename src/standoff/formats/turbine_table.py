@@ -27,9 +27,13 @@ _MAX_SIZE = 2_000
 _TIP_TOLERANCE_M = 1.0
 
 
+def read_farm_table(path: Path, farm: Farm) -> Table:
+    return read_table(path, _ROLES, farm.encoding)
+
+
 def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], notes: Notes) -> Turbines:
     """A farm's turbines, with its defaults filled in and noted."""
-    table = read_table(path, _ROLES, farm.encoding)
+    table = read_farm_table(path, farm)
     if not len(table):
         raise InputError(f"{path}: the table has a header but no turbines. Add rows, or remove the farm.")
     lat, lon = read_positions(table, parse_crs(farm.crs) if farm.crs else None, farm.name, sites, notes)

@@ -8,13 +8,15 @@ from typing import TypeVar
 import numpy as np
 
 from standoff.model.findings import VERDICTS, Assumption, Finding, FindingTable, Verdict
-from standoff.model.layers import Layer, Relief
+from standoff.model.layers import Grid, Layer, Relief
 from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.model.study import Study
 from standoff.physics.arrays import Floats, Ints
 
 _Evidence = TypeVar("_Evidence")
+
+LARGE_FINDINGS, LARGE_VICTIMS = 50_000, 20
 
 _FAILING = {
     Verdict.CONFLICT: {Verdict.CONFLICT},
@@ -36,6 +38,8 @@ class Assessment:
     warnings: tuple[str, ...]
     turbine_ground_amsl_m: Floats
     relief: Relief
+    # The tallest tip that is hidden and outside zones and links, coarsely; None for a large study.
+    ceiling: Grid | None = None
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
@@ -58,9 +62,20 @@ class Assessment:
         return any(counts[failing] for failing in _FAILING.get(Verdict(verdict), set(Verdict)))
 
     def tables_of(self, check: str | None = None, victim: str | None = None) -> list[FindingTable]:
-        return [
-            table for table in self.tables if check in (None, table.check) and victim in (None, table.owner)
-        ]
+        tables = self.tables if victim is None else self._by_owner.get(victim, [])
+        return [table for table in tables if check in (None, table.check)]
+
+    @cached_property
+    def _by_owner(self) -> dict[str, list[FindingTable]]:
+        groups: dict[str, list[FindingTable]] = {}
+        for table in self.tables:
+            groups.setdefault(table.owner, []).append(table)
+        return groups
+
+    @property
+    def is_large(self) -> bool:
+        """Whether its outputs summarise."""
+        return sum(map(len, self.tables)) >= LARGE_FINDINGS or len(self._by_owner) > LARGE_VICTIMS
 
     def evidence_of(self, kind: type[_Evidence], owner: str) -> list[_Evidence]:
         return [item for name, item in self.evidence if name == owner and isinstance(item, kind)]

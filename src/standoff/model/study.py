@@ -87,6 +87,8 @@ class Study:
     patterns: Mapping[str, TabulatedPattern]
     masks: Mapping[str, Mask]
     inputs: tuple[InputFile, ...]
+    # One hash of the terrain, pattern and mask files.
+    data_sha256: str
     assumptions: tuple[Assumption, ...]
     warnings: tuple[str, ...]
 

@@ -91,9 +91,12 @@ def tables(assessment: Assessment) -> list[Table]:
 
 
 def assumptions(notes: Sequence[Assumption]) -> Table:
-    """Assumed values, with those of one subject and one cause in one row."""
+    """Assumed values, with those that share a cause in one row."""
     groups: dict[tuple[str, str], list[str]] = {}
     for note in notes:
         groups.setdefault((note.subject, note.why), []).append(f"{note.key}: {note.value}")
-    rows = [[subject, "; ".join(values), why] for (subject, why), values in groups.items()]
+    subjects: dict[tuple[str, str], list[str]] = {}
+    for (subject, why), values in groups.items():
+        subjects.setdefault(("; ".join(values), why), []).append(subject)
+    rows = [[listed(names, most=5), values, why] for (values, why), names in subjects.items()]
     return _table("Values that the study does not state", ["For", "Assumed", "Why"], rows)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, UNKNOWN
+from standoff.model.findings import CLEAR, UNKNOWN, VERDICTS
 from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.physics.arrays import Ints
@@ -50,7 +50,7 @@ SECTIONS: dict[tuple[str, ...], Callable[..., Section]] = {
     ("radio_scatter",): radio_scatter.section,
 }
 _MOST_TURBINES = 3_000
-_MOST_VICTIM_COLUMNS = 8
+_MOST_CHAPTERS, _MOST_VICTIM_COLUMNS, _MOST_VICTIM_ROWS = 8, 8, 5_000
 
 
 @dataclass(frozen=True)
@@ -67,20 +67,36 @@ class Chapter:
 
 
 def render_report(assessment: Assessment) -> str:
-    """The report as one HTML file that needs nothing else."""
-    victims: list[Radar | Link] = [*assessment.study.radars, *assessment.study.links]
+    """The report as one HTML file that needs nothing else. That of a large study has chapters for the gravest only."""
+    victims = [
+        victim
+        for victim in list[Radar | Link]([*assessment.study.radars, *assessment.study.links])
+        if assessment.tables_of(victim=victim.name)
+    ]
+    counts = np.array(
+        [
+            sum(
+                np.bincount(table.verdict, minlength=4)[::-1]
+                for table in assessment.tables_of(victim=victim.name)
+            )
+            for victim in victims
+        ]
+    )
+    order = np.lexsort(-counts.T[2::-1])
     chapters = [
-        _chapter(assessment, victim) for victim in victims if assessment.tables_of(victim=victim.name)
+        _chapter(assessment, victims[i])
+        for i in (order[:_MOST_CHAPTERS] if assessment.is_large else range(len(victims)))
     ]
     chapters.sort(key=lambda chapter: -chapter.gravest.verdict)
-    titles = {
-        (chapter.name, check): section.title
-        for chapter in chapters
-        for checks, section in chapter.sections.items()
-        for check in checks
-    }
     verdicts = assessment.turbine_verdicts()
     shown = np.argsort(-verdicts, kind="stable")[: min((verdicts >= 0).sum(), _MOST_TURBINES)]
+    columns = [Column("Radar or link", [victim.name for victim in victims])]
+    columns += [Column(verdict.capitalize(), counts[:, i], 0) for i, verdict in enumerate(reversed(VERDICTS))]
+    caption = f"Findings for all {len(victims):,}. The {len(chapters)} gravest have a chapter."
+    titles = {
+        table.check: table.check.replace("_", " ").capitalize().replace("Ssr", "SSR")
+        for table in assessment.tables
+    }
     return render(
         "report.html",
         title=assessment.study.name,
@@ -88,7 +104,10 @@ def render_report(assessment: Assessment) -> str:
         summary=overall_sentences(assessment),
         warnings=assessment.warnings,
         chapters=chapters,
-        map=assessment_map(assessment, shown, titles),
+        all_victims=Table(caption, columns, order[:_MOST_VICTIM_ROWS])
+        if len(chapters) < len(victims)
+        else None,
+        map=assessment_map(assessment, shown, titles, {chapter.name for chapter in chapters}),
         turbine_table=_turbine_table(assessment, shown, chapters) if len(shown) else None,
         inputs=inputs.tables(assessment),
         assumptions=inputs.assumptions(assessment.assumptions),
@@ -115,15 +134,22 @@ def _chapter(assessment: Assessment, victim: Radar | Link) -> Chapter:
 def _turbine_table(assessment: Assessment, shown: Ints, chapters: list[Chapter]) -> Table:
     turbines, verdicts = assessment.study.turbines, assessment.turbine_verdicts()
     gravest = np.full(len(turbines), "", object)
-    for chapter in reversed(chapters):
-        by_weight = sorted(chapter.sections, key=lambda checks: chapter.sections[checks].weight)
-        for check in (check for checks in by_weight for check in checks):
-            for table in assessment.tables_of(check, chapter.name):
-                rows = np.flatnonzero(np.isin(table.turbine, shown))
-                rows = rows[
-                    (table.verdict[rows] == verdicts[table.turbine[rows]]) & (table.verdict[rows] > CLEAR)
-                ]
-                gravest[table.turbine[rows]] = f"{chapter.name}: " * (len(chapters) > 1) + table.reason[rows]
+    weights = {
+        (chapter.name, check): section.weight
+        for chapter in chapters
+        for checks, section in chapter.sections.items()
+        for check in checks
+    }
+    is_shown, several = (
+        np.isin(np.arange(len(turbines) + 1), shown),
+        len({table.owner for table in assessment.tables}) > 1,
+    )
+    for table in sorted(
+        reversed(assessment.tables), key=lambda table: weights.get((table.owner, table.check), 0)
+    ):
+        rows = np.flatnonzero(is_shown[table.turbine])
+        rows = rows[(table.verdict[rows] == verdicts[table.turbine[rows]]) & (table.verdict[rows] > CLEAR)]
+        gravest[table.turbine[rows]] = f"{table.owner}: " * several + table.reason[rows]
     columns = [Column("Turbine", turbines.id.tolist())]
     if len(assessment.study.farms) > 1:
         columns.append(
@@ -133,7 +159,7 @@ def _turbine_table(assessment: Assessment, shown: Ints, chapters: list[Chapter])
         Column("Tip height (m)", turbines.tip_height_agl_m, 0),
         Column("Verdict", verdicts, is_verdict=True),
     ]
-    if 1 < len(chapters) <= _MOST_VICTIM_COLUMNS:
+    if 1 < len(chapters) <= _MOST_VICTIM_COLUMNS and not assessment.is_large:
         columns += [
             Column(
                 chapter.name, assessment.turbine_verdicts(victim=chapter.name), is_verdict=True, is_brief=True

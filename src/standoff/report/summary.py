@@ -41,7 +41,7 @@ def overall_sentences(assessment: Assessment) -> list[str]:
         worst[table.owner] = max(worst.get(table.owner, CLEAR), int(table.verdict.max(initial=CLEAR)))
 
     def victims(code: int) -> str:
-        return listed([victim for victim, verdict in worst.items() if verdict == code])
+        return listed([victim for victim, verdict in worst.items() if verdict == code], most=5)
 
     result = []
     if victims(CONFLICT):

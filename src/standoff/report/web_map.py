@@ -1,19 +1,24 @@
 """The data behind the report's map."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 
 from standoff.model.assessment import Assessment
-from standoff.model.findings import VERDICTS, plain_values
-from standoff.model.layers import Layer, Relief, Shape
+from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, VERDICTS, FindingTable, plain_values
+from standoff.model.layers import Grid, Layer, Relief, Shape
 from standoff.model.study import Study
 from standoff.model.words import frequency
 from standoff.physics.arrays import Floats, Ints, Real
-from standoff.report.hillshade import hillshade_url
+from standoff.planning.repair import Repair
+from standoff.report.hillshade import data_url, hillshade_url, mercator_rows
 from standoff.terrain.geodesy import wrap_deg
+
+_MOST_LINES = 5_000
+_MOST_REPAIRED = 1_500
 
 
 class MapFrame:
@@ -42,7 +47,17 @@ class MapFrame:
 
     def layer(self, layer: Layer) -> dict[str, Any]:
         shapes = [self.shape(shape) for shape in layer.shapes]
-        return {"name": layer.name, "shown": layer.shown, "shapes": shapes}
+        return {"name": layer.name, "shown": layer.shown, "owner": layer.owner, "shapes": shapes}
+
+    def ceiling(self, grid: Grid, tip_m: float, shown: bool) -> dict[str, Any]:
+        """Heights as a picture whose red is the limit in steps of 2 m, rounded down; transparent where unknown."""
+        limit_m = grid.values[mercator_rows(grid)]
+        rgba = np.zeros((*limit_m.shape, 4), np.uint8)
+        rgba[..., 0], rgba[..., 3] = (
+            np.clip(np.nan_to_num(limit_m, posinf=1e6) // 2, 0, 255),
+            255 * (limit_m >= 0),
+        )
+        return {"url": data_url(rgba, lossless=True), "tip": min(2 * round(tip_m / 2), 500), "shown": shown}
 
     def base(self, study: Study, layers: Sequence[Layer]) -> dict[str, Any]:
         """The background, the radars, the links, the routes and the given layers."""
@@ -63,27 +78,30 @@ class MapFrame:
                     "kind": "link",
                     "points": [self.place(end.lat, end.lon) for end in (link.tx, link.rx)],
                 }
-                for link in study.links
+                for link in study.links[:_MOST_LINES]
             ]
             + [
                 {
                     "name": route.name,
                     "about": f"{route.kind} route",
                     "kind": "route",
-                    "points": [self.place(point.lat, point.lon) for point in route.points],
+                    "points": [
+                        self.place(point.lat, point.lon)
+                        for point in (*route.points[: -1 : len(route.points) // 500 + 1], route.points[-1])
+                    ],
                 }
-                for route in study.routes
+                for route in study.routes[:_MOST_LINES]
             ],
+            "turbines": [],
             "layers": [self.layer(layer) for layer in layers],
         }
 
 
-def assessment_map(assessment: Assessment, shown: Ints, titles: dict[tuple[str, str], str]) -> dict[str, Any]:
-    """The map with the `shown` turbines and their findings. `titles` names each victim's checks."""
-    frame, turbines = MapFrame(assessment.relief), assessment.study.turbines
+def _turbine_entries(frame: MapFrame, assessment: Assessment, shown: Ints) -> dict[int, dict[str, Any]]:
+    turbines = assessment.study.turbines
     sizes = (turbines.hub_height_agl_m, turbines.rotor_diameter_m, assessment.turbine_ground_amsl_m)
     hub_m, rotor_m, ground_m = (plain_values(column[shown].round(1)) for column in sizes)
-    entries: dict[int, dict[str, Any]] = {
+    return {
         turbine: {
             "index": turbine,
             "name": turbines.id[turbine],
@@ -95,16 +113,106 @@ def assessment_map(assessment: Assessment, shown: Ints, titles: dict[tuple[str, 
         }
         for row, turbine in enumerate(shown.tolist())
     }
-    topics: dict[tuple[str, str], int] = {}
-    reasons: dict[str, int] = {}
-    for table in assessment.tables:
-        for row in np.flatnonzero(np.isin(table.turbine, shown)).tolist():
-            topic = topics.setdefault((table.owner, titles[table.owner, table.check]), len(topics))
-            reason = reasons.setdefault(table.reason[row], len(reasons))
-            entries[int(table.turbine[row])]["findings"].append([topic, int(table.verdict[row]), reason])
-    return frame.base(assessment.study, assessment.layers) | {
-        "turbines": list(entries.values()),
-        "topics": list(topics),
-        "reasons": list(reasons),
-        "verdicts": VERDICTS,
+
+
+class _Findings:
+    """Topics and reasons are listed once, and turbines refer to them by number."""
+
+    def __init__(self) -> None:
+        self.turbines: list[dict[str, Any]] = []
+        self.topics: dict[tuple[str, str], int] = {}
+        self.reasons: dict[str, int] = {}
+
+    def add(
+        self,
+        entries: dict[int, dict[str, Any]],
+        assessment: Assessment,
+        topic_of: Callable[[FindingTable], tuple[str, str]],
+        least: int = CLEAR,
+    ) -> None:
+        """With the findings of verdict `least` or worse, and at least one for each turbine."""
+        is_shown = np.isin(np.arange(len(assessment.study.turbines) + 1), list(entries))
+        for table in assessment.tables:
+            for row in np.flatnonzero(is_shown[table.turbine]).tolist():
+                findings = entries[int(table.turbine[row])]["findings"]
+                if table.verdict[row] >= least or not findings:
+                    topic = self.topics.setdefault(topic_of(table), len(self.topics))
+                    findings.append(
+                        [
+                            topic,
+                            int(table.verdict[row]),
+                            self.reasons.setdefault(table.reason[row], len(self.reasons)),
+                        ]
+                    )
+        self.turbines += entries.values()
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "turbines": self.turbines,
+            "topics": list(self.topics),
+            "reasons": list(self.reasons),
+            "verdicts": VERDICTS,
+        }
+
+
+def assessment_map(
+    assessment: Assessment, shown: Ints, titles: Mapping[str, str], owners: Collection[str]
+) -> dict[str, Any]:
+    """The map with the `shown` turbines, and the layers of the `owners`. `titles` names the checks."""
+    frame, findings = MapFrame(assessment.relief), _Findings()
+    entries = _turbine_entries(frame, assessment, shown)
+    findings.add(
+        entries,
+        assessment,
+        lambda table: (table.owner, titles[table.check]),
+        UNKNOWN if assessment.is_large else CLEAR,
+    )
+    data = (
+        frame.base(assessment.study, [layer for layer in assessment.layers if layer.owner in owners])
+        | findings.data()
+    )
+    if assessment.ceiling is not None:
+        tip_m = float(np.fmax.reduce(assessment.study.turbines.tip_height_agl_m, initial=0)) or 200.0
+        data["ceiling"] = frame.ceiling(assessment.ceiling, tip_m, shown=False)
+    return data
+
+
+def repair_map(repair: Repair) -> dict[str, Any]:
+    """Both layouts, of which the reader chooses one, and a line for each move."""
+    frame, findings, before = MapFrame(repair.before.relief), _Findings(), repair.before.study.turbines
+    changed = [change.turbine for change in repair.changes]
+    for when, assessment in ("After", repair.after), ("Before", repair.before):
+        if assessment is not None:
+            shown = np.argsort(~np.isin(assessment.study.turbines.id, changed), kind="stable")[
+                :_MOST_REPAIRED
+            ]
+            findings.add(
+                _turbine_entries(frame, assessment, shown),
+                assessment,
+                lambda table, when=when: (when, f"{table.owner}, {table.check}"),
+                CONCERN,
+            )  # type: ignore[misc]
+    places = dict(zip(before.id, zip(before.lon, before.lat, strict=True), strict=True))
+    shapes = [
+        Shape(
+            shapely.LineString([places[change.turbine], (change.lon, change.lat)])
+            if change.move_m
+            else shapely.Point(change.lon, change.lat),
+            f"{change.turbine}: {change.action}",
+            "neutral",
+            change.action,
+        )
+        for change in repair.changes
+    ]
+    layers = [
+        Layer("Changes", tuple(shapes), shown=True),
+        *(layer for layer in repair.before.layers if layer.name.startswith(("Zones", "Corridor"))),
+    ]
+    data = (
+        frame.base(repair.before.study, [replace(layer, shown=True, owner="") for layer in layers[:40]])
+        | findings.data()
+    )
+    return data | {
+        "compares": True,
+        "focus": [frame.place(change.lat, change.lon) for change in repair.changes],
     }

@@ -57,6 +57,29 @@ class BlockCache:
             self.slots[block], self._block_in_slot[slot], self._last_use[slot] = slot, block, now
             self.blocks_read += 1
 
+    def posts(self, index: int, top: int, left: int, rows: int, columns: int) -> Floats:
+        """A window of a raster's own posts, from the first at (0, 0); NaN beyond them."""
+        raster, window = self._rasters[index], np.full((rows, columns), np.nan, np.float32)
+
+        def pieces(start: int, count: int, posts: int) -> list[tuple[int, slice, slice]]:
+            low, high = max(start, 0) + 1, min(start + count, posts) + 1
+            edges = [
+                (block, max(low, block * BLOCK_CELLS), min(high, (block + 1) * BLOCK_CELLS))
+                for block in range(low // BLOCK_CELLS, blocks_along(high - 1))
+            ]
+            return [
+                (block, slice(a - 1 - start, b - 1 - start), slice(a % BLOCK_CELLS, a % BLOCK_CELLS + b - a))
+                for block, a, b in edges
+                if a < b
+            ]
+
+        for block_row, to_rows, from_rows in pieces(top, rows, raster.rows):
+            for block_column, to_columns, from_columns in pieces(left, columns, raster.columns):
+                block = self.first_block[index] + block_row * blocks_along(raster.columns) + block_column
+                self.load(np.array([block]))
+                window[to_rows, to_columns] = self.pool[self.slots[block], from_rows, from_columns]
+        return window
+
     def rasters_near(self, lat: Floats, lon: Floats) -> Ints:
         """Indices of the rasters that may hold some of the points, or a leg between two of them."""
         south, west, north, east = self._bounds_deg.T

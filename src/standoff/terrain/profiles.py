@@ -63,6 +63,21 @@ class Profiles:
         curvature = 1 / (2 * k_factor * EARTH_RADIUS_M)
         return Fan(*_fan(self.offsets, self.spans, float(antenna_amsl_m), curvature, range_m.astype(float)))
 
+    def running_horizon(
+        self, antenna_amsl_m: float, k_factor: float, first_m: float, step_m: float, slope: Floats, rows: Ints
+    ) -> None:
+        """Into `slope[rows]`: the greatest slope of known terrain up to each of some evenly spaced ranges."""
+        _running_horizon(
+            self.offsets,
+            self.spans,
+            float(antenna_amsl_m),
+            1 / (2 * k_factor * EARTH_RADIUS_M),
+            first_m,
+            step_m,
+            slope,
+            rows,
+        )
+
     def gaps(self) -> Gaps:
         return Gaps(*_gaps(self.offsets, self.spans))
 
@@ -194,3 +209,37 @@ def _fan(
             )
             slope[path, index], past_gap[path, index] = best, gap or spans.surface[span] >= VOID
     return amsl_m, surface, slope, past_gap
+
+
+@parallel_kernel
+def _running_horizon(
+    offsets: Ints,
+    spans: Spans,
+    antenna_amsl_m: float,
+    curvature: float,
+    first_m: float,
+    step_m: float,
+    slope: Floats,
+    rows: Ints,
+) -> None:
+    end_m, start_amsl_m, end_amsl_m, bulge_m, surface = spans
+    for path in prange(len(rows)):
+        row, ring, near_m, best = slope[rows[path]], 0, 0.0, -1e6
+        for span in range(offsets[path], offsets[path + 1]):
+            far_m = end_m[span]
+            while ring < len(row) and first_m + ring * step_m < far_m:
+                row[ring] = best
+                ring += 1
+            if surface[span] < VOID and far_m > 0:
+                middle_m = (near_m + far_m) / 2
+                over_middle_m = (
+                    (start_amsl_m[span] + end_amsl_m[span]) / 2
+                    + bulge_m[span]
+                    - antenna_amsl_m
+                    - curvature * middle_m**2
+                )
+                over_end_m = end_amsl_m[span] - antenna_amsl_m - curvature * far_m**2
+                if over_middle_m > best * middle_m or over_end_m > best * far_m:
+                    best = max(over_middle_m / middle_m, over_end_m / far_m)
+            near_m = far_m
+        row[ring:] = best

@@ -13,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 import pyproj
 from affine import Affine
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
@@ -38,7 +39,7 @@ _EARTH_HEIGHTS_M = (-11_100.0, 9_000.0)
 class Projection:
     """A horizontal CRS, with the way to and from WGS84."""
 
-    name: str
+    wkt: str
     from_wgs84: pyproj.Transformer
     to_wgs84: pyproj.Transformer
     # The width of the world in x, where x jumps at the antimeridian; otherwise 0.
@@ -46,14 +47,14 @@ class Projection:
 
 
 @cache
-def _projection(wkt: str) -> Projection:
+def projection_of(wkt: str) -> Projection:
     crs = pyproj.CRS(wkt).to_2d()
     from_wgs84 = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
     x, _ = reproject(from_wgs84, np.array([-90.0, 0.0, 90.0] * 2), np.repeat([0.0, 50.0], 3))
     cylindrical = np.isfinite(x).all() and np.allclose(x[:3], x[3:]) and np.isclose(x[0] + x[2], 2 * x[1])
     period = 360.0 if crs.is_geographic else 2 * abs(x[2] - x[0]) if cylindrical else 0.0
     return Projection(
-        crs.name, from_wgs84, pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True), period
+        crs.to_wkt(), from_wgs84, pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True), period
     )
 
 
@@ -134,7 +135,10 @@ class Raster:
         # Three more posts on each side give the slope that the rim continues.
         top, bottom = max(rows.start - 3, 1), min(rows.stop + 3, self.rows + 1)
         left, right = max(columns.start - 3, 1), min(columns.stop + 3, self.columns + 1)
-        heights = _with_rim(_with_rim(self._read(files, top, bottom, left, right)).T).T
+        heights = self._read(files, top, bottom, left, right)
+        if top <= rows.start and rows.stop <= bottom and left <= columns.start and columns.stop <= right:
+            return heights[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left]
+        heights = _with_rim(_with_rim(heights).T).T
         window = np.full((len(rows), len(columns)), np.nan)
         row_from, row_to = max(rows.start, top - 1), min(rows.stop, bottom + 1)
         column_from, column_to = max(columns.start, left - 1), min(columns.stop, right + 1)
@@ -150,13 +154,19 @@ class Raster:
         try:
             with gdal_environment():
                 dataset = files.get(self.dataset_name)
-                stored = dataset.read(1, window=window, out_shape=(bottom - top, right - left), masked=True)
+                shape = (bottom - top, right - left)
+                stored = dataset.read(1, window=window, out_shape=shape)
+                void = np.isin(stored, _VOID_CODES) | (stored == dataset.nodata)
+                if (
+                    not set(dataset.mask_flag_enums[0]) <= {MaskFlags.all_valid, MaskFlags.nodata}
+                    or stored.dtype.kind == "f"
+                ):
+                    void |= dataset.read_masks(1, window=window, out_shape=shape) == 0
         except RasterioError as error:
             raise InputError(
                 f"{self.path}: part of the file cannot be read. Replace it with a whole copy."
             ) from error
-        heights: Floats = stored.data.astype(np.float64).clip(-1e30, 1e30) * self.scale_m + self.offset_m
-        void = np.ma.getmaskarray(stored) | np.isin(stored.data, _VOID_CODES)
+        heights: Floats = stored.astype(np.float64).clip(-1e30, 1e30) * self.scale_m + self.offset_m
         heights[void | (heights < _EARTH_HEIGHTS_M[0]) | (heights > _EARTH_HEIGHTS_M[1])] = np.nan
         return heights
 
@@ -204,7 +214,7 @@ def _describe(path: Path, name: str, dataset: Any, crs: str | None, height_unit:
     raster = Raster(
         path=path,
         dataset_name=name,
-        projection=_projection(full_crs.to_wkt()),
+        projection=projection_of(full_crs.to_wkt()),
         pixel_to_map=dataset.transform,
         columns=dataset.width,
         rows=dataset.height,

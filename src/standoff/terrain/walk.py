@@ -11,7 +11,8 @@ import numpy as np
 
 from standoff.physics.arrays import Bools, Floats, Ints, kernel, parallel_kernel, prange
 
-BLOCK_CELLS = 256
+_BLOCK_BITS = 8
+BLOCK_CELLS = 1 << _BLOCK_BITS
 LAND, SEA, VOID, UNCOVERED = 0, 1, 2, 3
 
 # A cell is looked up this share of a leg past its border, so rounding cannot choose the one behind.
@@ -150,7 +151,8 @@ def _walk_leg(
     first: int,
     stop: int,
 ) -> None:
-    here = 0.0
+    here, first_block, blocks_across = 0.0, frames.first_block, frames.blocks_across
+    end_m, starts_m, ends_m, bulges_m, surfaces = spans
     for span in range(first, stop):
         # Room that is left over is filled with spans of no length.
         probe = min(here + _NUDGE, 1 - _NUDGE)
@@ -174,8 +176,8 @@ def _walk_leg(
                 there, found[crossing, 5], _cell_exit(column, across, left), _cell_exit(row, down, top)
             )
             raster = int(found[crossing, 6])
-            block = frames.first_block[raster] + top // BLOCK_CELLS * frames.blocks_across[raster]
-            slot, i, j = slots[block + left // BLOCK_CELLS], top % BLOCK_CELLS, left % BLOCK_CELLS
+            block = first_block[raster] + (top >> _BLOCK_BITS) * blocks_across[raster] + (left >> _BLOCK_BITS)
+            slot, i, j = np.uint32(slots[block]), top & (BLOCK_CELLS - 1), left & (BLOCK_CELLS - 1)
             base = float(pool[slot, i, j])
             by_column, by_row = pool[slot, i, j + 1] - base, pool[slot, i + 1, j] - base
             twist = pool[slot, i + 1, j + 1] - base - by_column - by_row
@@ -194,9 +196,9 @@ def _walk_leg(
         if surface == UNCOVERED and outside_is_sea:
             start_amsl_m, end_amsl_m, surface = sea_amsl_m, sea_amsl_m, SEA
         here = 1.0 if span == stop - 1 else max(there, probe)
-        spans.end_m[span] = start_m + length_m * here
-        spans.start_amsl_m[span], spans.end_amsl_m[span] = start_amsl_m, end_amsl_m
-        spans.bulge_m[span], spans.surface[span] = bulge_m, surface
+        end_m[span] = start_m + length_m * here
+        starts_m[span], ends_m[span] = start_amsl_m, end_amsl_m
+        bulges_m[span], surfaces[span] = bulge_m, surface
 
 
 @parallel_kernel

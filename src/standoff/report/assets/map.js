@@ -20,8 +20,8 @@
   L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
   const reliefBounds = L.latLngBounds(data.relief.bounds);
   const places = [...data.radars, ...data.turbines].map((item) => item.at).concat(data.lines.flatMap((line) => line.points));
-  const inside = places.filter((place) => reliefBounds.contains(place));
-  const home = inside.length > 1 ? L.latLngBounds(inside).pad(0.08) : reliefBounds;
+  const inside = data.focus?.length ? data.focus : places.filter((place) => reliefBounds.contains(place));
+  const home = inside.length > (data.focus ? 0 : 1) && !data.fitsRelief ? L.latLngBounds(inside).pad(0.08) : reliefBounds;
   const showAll = () => map.fitBounds(home, { animate: false, maxZoom: 14 });
   showAll();
   L.imageOverlay(data.relief.url, reliefBounds, { pane: "tilePane", alt: "Shaded relief" }).addTo(map);
@@ -36,17 +36,61 @@
     for (const layer of data.layers) {
       const group = L.layerGroup(layer.shapes.map((shape) => {
         const style = { color: colours[shape.style], weight: 1.5, fillOpacity: 0.25 };
-        const pointToLayer = (_, at) => L.circleMarker(at, { radius: 3 });
+        const pointToLayer = (_, at) => L.circleMarker(at, { radius: shape.tag ? 6 : 3 });
         const drawn = L.geoJSON(shape.geometry, { style, pointToLayer, smoothFactor: 0.3 })
           .bindTooltip(() => element("span", "", shape.label), { sticky: true });
-        return shape.tag ? L.layerGroup([drawn, tag(shape.tag, shape.geometry.coordinates[0].slice().reverse(), "ring")]) : drawn;
+        const [lon, lat] = shape.geometry.coordinates.flat(3);
+        return shape.tag ? L.layerGroup([drawn, tag(shape.tag, [lat, lon], "ring")]) : drawn;
       }));
       const box = Object.assign(element("input"), { type: "checkbox", checked: layer.shown });
       const update = () => (box.checked ? group.addTo(map) : group.remove());
       box.addEventListener("change", update);
       update();
-      controls.append(element("label", "", box, layer.name));
+      const label = element("label", "", box, layer.name);
+      label.dataset.owner = layer.owner;
+      controls.append(label);
     }
+  }
+
+  // With many layers, only those of the chosen radar or link are offered, and those that are on.
+  function offerLayers(victim) {
+    for (const label of controls.querySelectorAll("[data-owner]")) {
+      label.hidden = data.layers.length > 6 && ![victim, ""].includes(label.dataset.owner) && !label.control.checked;
+    }
+  }
+
+  async function addCeiling({ url, tip, shown }) {
+    const box = Object.assign(element("input"), { type: "checkbox", checked: shown });
+    const slider = Object.assign(element("input"), { id: "tip", type: "range", min: 20, max: 500, step: 2, value: tip });
+    slider.setAttribute("aria-label", "Tip height");
+    const readout = element("output");
+    controls.append(element("span", "ceiling", element("label", "", box, "Where a tip fits "), slider, readout));
+    const picture = Object.assign(new Image(), { src: url });
+    await picture.decode();
+    const canvas = Object.assign(element("canvas"), { width: picture.width, height: picture.height });
+    const context = canvas.getContext("2d");
+    context.drawImage(picture, 0, 0);
+    const limits = context.getImageData(0, 0, canvas.width, canvas.height).data;
+    const overlay = L.imageOverlay(url, reliefBounds, { pane: "tilePane", className: "cells", alt: "Where the tip fits" });
+    function update() {
+      const pixels = context.createImageData(canvas.width, canvas.height);
+      const least = slider.value / 2;
+      let known = 0, fitting = 0;
+      for (let i = 0; i < limits.length; i += 4) {
+        if (!limits[i + 3]) continue;
+        known += 1;
+        if (limits[i] < least) continue;
+        fitting += 1;
+        pixels.data.set([0, 120, 70, 150], i);
+      }
+      readout.textContent = `${slider.value} m: green, about ${Math.round((100 * fitting) / (known || 1))} % of the map`;
+      context.putImageData(pixels, 0, 0);
+      if (box.checked) overlay.setUrl(canvas.toDataURL()).addTo(map);
+      else overlay.remove();
+    }
+    slider.addEventListener("input", () => { box.checked = true; update(); });
+    box.addEventListener("change", update);
+    update();
   }
 
   function addSites() {
@@ -106,16 +150,20 @@
       const marker = L.marker(turbine.at, { icon: L.divIcon(), title: turbine.name, keyboard: false }).addTo(map);
       markers.set(turbine, marker.on("click", () => showTurbine(turbine)));
     }
-    const choices = [["all checks", () => true]];
+    const choices = data.compares ? [] : [["all checks", () => true]];
     for (const victim of new Set(data.topics.map(([name]) => name))) {
-      choices.push([victim, ([name]) => name === victim]);
+      choices.push([victim, ([name]) => name === victim, victim]);
+      if (data.compares || data.topics.length > 200) continue;
       for (const topic of data.topics.filter(([name]) => name === victim)) {
-        choices.push([`${victim}: ${topic[1]}`, (other) => other === topic]);
+        choices.push([`${victim}: ${topic[1]}`, (other) => other === topic, victim]);
       }
     }
     const select = element("select", "", ...choices.map(([label]) => element("option", "", label)));
-    select.addEventListener("change", () => markTurbines(choices[select.selectedIndex][1]));
-    controls.prepend(element("label", "", "Mark turbines by ", select));
+    select.addEventListener("change", () => {
+      markTurbines(choices[select.selectedIndex][1]);
+      offerLayers(choices[select.selectedIndex][2]);
+    });
+    controls.prepend(element("label", "", data.compares ? "Layout " : "Findings and layers for ", select));
     markTurbines(choices[0][1]);
     const marks = [...data.verdicts].reverse().map((verdict) => element("span", `mark ${verdict}`, verdict));
     if (data.turbines.some((turbine) => turbine.existing)) marks.push(element("span", "", "(smaller: existing)"));
@@ -133,7 +181,11 @@
 
   addLayers();
   addSites();
-  if (data.turbines.length) addTurbines();
+  if (data.turbines.length) {
+    addTurbines();
+    offerLayers();
+  }
+  if (data.ceiling) addCeiling(data.ceiling);
 
   // The print layout is not known yet when this event fires, so the map takes a size that fits A4.
   function resize(width, height) {

@@ -51,7 +51,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         action = "No modest lowering would hide the turbines in sight; only moving them would."
     elif seen.any():
         action = "The turbines in sight already stand; no proposed one is added to them."
-    most = max(_MOST_PROFILES // len(assessment.study.radars), 20)
+    most = 30 if assessment.is_large else _MOST_PROFILES // len(assessment.study.radars)
 
     def blocks() -> list[Block]:
         columns = [

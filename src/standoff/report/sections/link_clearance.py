@@ -116,7 +116,7 @@ def _figure(assessment: Assessment, name: str, profile: LinkProfile, table: Find
                 view.plot([aside_m] * 2, [over_m - hub_m, over_m], color="black", lw=1)
                 view.plot(aside_m, over_m, marker, color=colour)
                 view.add_patch(Circle((aside_m, over_m), rotor_m, fill=False, color=colour))
-                if row in near[:4]:
+                if row == near[0] or table.verdict[row] >= CONCERN:
                     view.annotate(
                         table.source[row][:14],
                         (aside_m, over_m + rotor_m),

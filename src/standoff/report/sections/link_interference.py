@@ -136,7 +136,9 @@ def _remedies(table: FindingTable, rows: list[int]) -> Table:
         Column("Or retuning by", offsets),
         Column("Or a separation of", separations),
     ]
-    return Table("Each alone lets that radar pass, as confirmed by running the check again.", columns)
+    return Table(
+        "One remedy for each radar lets the link pass, as confirmed by running the check again.", columns
+    )
 
 
 def _budget(table: FindingTable, row: int) -> Table:

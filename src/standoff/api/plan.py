@@ -1,0 +1,227 @@
+"""The inverse questions: how tall, where else, and where the radar."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from standoff.api.assess import with_ceiling
+from standoff.checks.relief import relief_round, sample_relief, study_points
+from standoff.checks.run import Progress
+from standoff.checks.scene import Scene, open_scene
+from standoff.checks.workshop import Workshop
+from standoff.errors import ArgumentError, InputError
+from standoff.formats.geometry_file import read_boundary
+from standoff.formats.site_tables import read_places
+from standoff.model import fields
+from standoff.model.arguments import Arguments
+from standoff.model.findings import Assumption
+from standoff.model.study import Study
+from standoff.planning.ceiling import Ceiling, Wish, compute_ceiling, degree_sheet
+from standoff.planning.repair import Leeway, Repair, compute_repair
+from standoff.planning.sheet import Sheet, terrain_sheet
+from standoff.planning.siting import Place, Siting, compute_siting, high_points
+from standoff.terrain.geodesy import destination, wrap_deg
+
+MAX_CELLS, MAX_CANDIDATES = 60_000_000, 2_000
+_OPEN_SEA_REACH_M, _OPEN_SEA_CELL_M = 60_000.0, 100.0
+Box = tuple[float, float, float, float]
+_Seed = Annotated[int, Field(ge=0)]
+
+
+def _silent(*_: object) -> None:
+    return None
+
+
+def _assumed(subject: str, arguments: Arguments) -> tuple[Assumption, ...]:
+    return tuple(
+        Assumption(subject, name, value, "The default.") for name, value in arguments.assumed.items()
+    )
+
+
+def _box(bounds: str | Sequence[float]) -> Box:
+    """South, west, north and east, from west, south, east and north. East may lie past the antimeridian."""
+    try:
+        west, south, east, north = map(
+            float, bounds.replace(",", " ").split() if isinstance(bounds, str) else bounds
+        )
+    except ValueError as error:
+        raise ArgumentError(
+            "bounds", 'give west, south, east and north in degrees, as "11.0,50.2,11.6,50.8".'
+        ) from error
+    east += 360 * (west > 90 and east < -90)
+    if not (-85 <= south < north <= 85 and -180 <= west < east <= min(west + 180, 360)):
+        raise ArgumentError(
+            "bounds", "west must be less than east and south less than north, all in degrees."
+        )
+    return south, west, north, east
+
+
+def _round(lat: np.ndarray, lon: np.ndarray, reach_m: float) -> Box:
+    lats, lons = destination(lat[:, None], lon[:, None], np.arange(0.0, 360, 90), reach_m)
+    lons = lon[0] + wrap_deg(lons - lon[0])
+    return float(lats.min()), float(lons.min()), float(lats.max()), float(lons.max())
+
+
+def _sheet(scene: Scene, box: Box | None, cell_m: float | None) -> Sheet:
+    if scene.terrain.rasters:
+        sheet = terrain_sheet(scene.terrain)
+        sheet = sheet.round(*degree_sheet(*box, 1, 1).lattice()) if box else sheet
+    else:
+        box = box or _round(*study_points(scene.study, ~scene.footing.is_misplaced), _OPEN_SEA_REACH_M)
+        sheet, cell_m = degree_sheet(*box, 1_000, 1_000), cell_m or _OPEN_SEA_CELL_M
+    sheet = sheet.coarsened(cell_m) if cell_m else sheet
+    if (cells := sheet.rows * sheet.columns) > MAX_CELLS:
+        enough_m = 1.05 * np.sqrt(np.prod(sheet.sides_m) * cells / MAX_CELLS)
+        raise ArgumentError(
+            "resolution",
+            f"the map would have {cells:,} cells; the limit is {MAX_CELLS:,}. "
+            f"Give {np.ceil(enough_m):.0f}m or more, or smaller bounds.",
+        )
+    return sheet
+
+
+def map_ceiling(
+    study: Study,
+    *,
+    bounds: str | Sequence[float] | None = None,
+    resolution: str | None = None,
+    tip_height: str | None = None,
+    rotor_diameter: str | None = None,
+    avoid: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    parts: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Ceiling:
+    """The tallest tip at every cell. `bounds` are west, south, east and north in degrees."""
+    if not (study.radars or any(link.kind == "microwave" for link in study.links)):
+        raise InputError(f"{study.path}: nothing limits the height. Add a [[radar]] or a microwave [[link]].")
+    arguments = Arguments()
+    wish = Wish(
+        avoids_concern=arguments.read("avoid", avoid, Literal["concern", "conflict"], "concern") == "concern",
+        rotor_radius_m=arguments.read("rotor_diameter", rotor_diameter, fields.Size, "150 m") / 2,
+    )
+    tip_m, cell_m = (
+        arguments.optional("tip_height", tip_height, fields.Size),
+        arguments.optional("resolution", resolution, fields.Distance),
+    )
+    with open_scene(study) as scene:
+        sheet = _sheet(scene, None if bounds is None else _box(bounds), cell_m)
+        ceiling = compute_ceiling(
+            scene,
+            sheet,
+            wish,
+            Workshop(workers, scheduler, None if parts is None else Path(parts)),
+            progress or _silent,
+        )
+        if np.isnan(ceiling.bands[-1]).all():
+            raise ArgumentError(
+                "bounds", f"they lie outside the terrain, which spans {scene.terrain.describe_bounds()}."
+            )
+        lat, lon = sheet.lattice()
+        lon = lon[8, 8] + wrap_deg(lon - lon[8, 8])
+        relief = sample_relief(scene.terrain, lat.min(), lon.min(), lat.max(), lon.max())
+    return replace(
+        ceiling,
+        tip_height_agl_m=tip_m,
+        relief=relief,
+        assumptions=(*ceiling.assumptions, *_assumed("ceiling", arguments)),
+    )
+
+
+def repair_layout(
+    study: Study,
+    *,
+    clear: str | None = None,
+    max_move: str | None = None,
+    step: str | None = None,
+    boundary: str | os.PathLike[str] | None = None,
+    min_spacing: str | None = None,
+    max_lowering: str | None = None,
+    ground_clearance: str | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> Repair:
+    """Move, lower or remove proposed turbines, as little as clears them, and assess the result."""
+    if study.turbines.is_existing.all():
+        raise InputError(
+            f'{study.path}: there is no proposed turbine to change. Add a [[farm]] with status = "proposed".'
+        )
+    arguments = Arguments()
+    read = arguments.read
+    leeway = Leeway(
+        clear=read("clear", clear, Literal["best", "conflict", "concern"], "best"),
+        max_move_m=read("max_move", max_move, fields.Height, "300 m"),
+        step_m=read("step", step, fields.Distance, "10 m"),
+        max_lowering_m=read("max_lowering", max_lowering, fields.Height, "30 m"),
+        ground_clearance_m=read("ground_clearance", ground_clearance, fields.AntennaHeight, "20 m"),
+        min_spacing_m=arguments.optional("min_spacing", min_spacing, fields.Height),
+        boundary=None if boundary is None else read_boundary(Path(boundary)),
+        seed=read("seed", seed, _Seed, 0),
+    )
+    if min_spacing is None:
+        arguments.assumed["min_spacing"] = "two rotor diameters"
+    with open_scene(study) as scene:
+        repair = compute_repair(scene, leeway, progress or _silent)
+    return replace(
+        repair, after=repair.after and with_ceiling(repair.after), assumptions=_assumed("repair", arguments)
+    )
+
+
+def rank_sites(
+    study: Study,
+    *,
+    radar: str,
+    candidates: str | os.PathLike[str] | None = None,
+    bounds: str | Sequence[float] | None = None,
+    radius: str | None = None,
+    grid: int | None = None,
+    height: str | Sequence[str] | None = None,
+    altitude: str | None = None,
+    progress: Progress | None = None,
+) -> Siting:
+    """Try the study's `radar` at the listed `candidates`, or on the high points of an area, beside its present site."""
+    arguments, chosen = Arguments(), study.radar_named(radar)
+    if sum(given is not None for given in (candidates, bounds, radius)) > 1:
+        raise ArgumentError("candidates", "give only one of candidates, bounds and radius.")
+    with open_scene(study) as scene:
+        site = scene.site(chosen)
+        mast_m = max(round(float(np.nan_to_num(site.amsl_m - site.ground_amsl_m, nan=20)), 1), 1.0)
+        if height is None:
+            arguments.assumed["height"] = height = f"{mast_m:g} m, {2 * mast_m:g} m"
+        heights_m = arguments.several("height", height, fields.AntennaHeight, most=8)
+        if candidates is not None:
+            places = [Place(*row) for row in read_places(Path(candidates))]
+        else:
+            centre = np.array([chosen.lat]), np.array([chosen.lon])
+            box = (
+                _box(bounds)
+                if bounds
+                else _round(*centre, arguments.read("radius", radius, fields.Distance, "10 km"))
+            )
+            places = high_points(
+                scene, *box, arguments.read("grid", grid, Annotated[int, Field(ge=1, le=26)], 6)
+            )
+        if len(places) * len(heights_m) > MAX_CANDIDATES:
+            raise ArgumentError(
+                "candidates",
+                f"with the heights there would be {len(places) * len(heights_m):,}; the limit is {MAX_CANDIDATES:,}.",
+            )
+        places.append(Place("present site", chosen.lat, chosen.lon, mast_m))
+        siting = compute_siting(
+            scene,
+            chosen,
+            places,
+            heights_m,
+            arguments.optional("altitude", altitude, fields.Altitude),
+            progress or _silent,
+        )
+        lat, lon = study_points(study, ~scene.footing.is_misplaced)
+        tried = np.array([(one.lat, lon[0] + wrap_deg(one.lon - lon[0])) for one in siting.candidates])
+        relief = relief_round(scene.terrain, np.append(lat, tried[:, 0]), np.append(lon, tried[:, 1]))
+    return replace(siting, relief=relief, assumptions=(*siting.assumptions, *_assumed("siting", arguments)))

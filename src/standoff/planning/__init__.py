@@ -1,0 +1,1 @@
+"""The inverse questions: ceiling maps, layout repair and radar siting."""

@@ -1,0 +1,352 @@
+"""How tall may one build, at every cell of a map?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from standoff.checks.link_clearance import corridor_of
+from standoff.checks.run import Progress, note_terrain
+from standoff.checks.scene import Scene, scene_with
+from standoff.checks.workshop import Workshop
+from standoff.checks.zone import height_rules
+from standoff.model.findings import Assumption
+from standoff.model.layers import Grid, Relief
+from standoff.model.link import Link
+from standoff.model.radar import Radar
+from standoff.model.study import Study
+from standoff.physics.arrays import Floats, Ints, parallel_kernel, prange
+from standoff.physics.constants import EARTH_RADIUS_M
+from standoff.planning.sheet import Sheet
+from standoff.planning.sweep import View, view_of
+from standoff.terrain.geodesy import destination, range_and_bearing
+from standoff.terrain.mosaic import Terrain
+from standoff.terrain.raster import projection_of
+
+BANDS = ("hidden_height_agl_m", "zone_limit_agl_m", "link_limit_agl_m", "governing", "limit_agl_m")
+HIDDEN, ZONE, LINK, GOVERNING, LIMIT = range(5)
+_TILE_CELLS = 4_096
+# Rays are this many of the terrain's cells apart at the far corner, and closer everywhere else.
+_RAY_SPACING = 1.5
+
+
+@dataclass(frozen=True)
+class Wish:
+    """What the limit keeps clear of."""
+
+    avoids_concern: bool = True
+    rotor_radius_m: float = 75.0
+    # Rays are no closer than this; for a quick picture.
+    least_spacing_m: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Ceiling:
+    """A ceiling map. `standoff.map_ceiling` makes one."""
+
+    study: Study
+    sheet: Sheet
+    wish: Wish
+    # By band, row and column, as in ceiling.tif: NaN where unknown, and infinite where nothing limits.
+    bands: Floats
+    # The radars and links, which the band "governing" numbers from 1.
+    victims: tuple[str, ...]
+    assumptions: tuple[Assumption, ...]
+    warnings: tuple[str, ...]
+    tip_height_agl_m: float | None = None
+    relief: Relief | None = None
+
+    def buildable(self) -> list[Any]:
+        """Polygons, in longitude and latitude, of the cells where the given turbine keeps under the limit."""
+        from rasterio.features import shapes
+
+        fits = self.bands[LIMIT] >= (self.tip_height_agl_m or np.nan)
+        cells = [shapely.geometry.shape(outline) for outline, _ in shapes(fits.view(np.uint8), mask=fits)]
+        dense = shapely.segmentize(np.array(cells, object), 32)
+        return list(
+            shapely.transform(
+                dense,
+                lambda points: np.column_stack(
+                    self.sheet.position(points[:, 1] - 0.5, points[:, 0] - 0.5)[::-1]
+                ),
+            )
+        )
+
+    def picture(self, relief: Relief, most_cells: int = 900) -> Grid:
+        """The limit over a relief's area. Each cell has the lowest of those under it, and is unknown if one is."""
+        from rasterio.transform import from_bounds
+        from rasterio.warp import Resampling, reproject
+
+        scale = min(most_cells / max(relief.values.shape), 1)
+        rows, columns = (max(round(count * scale), 2) for count in relief.values.shape)
+        values, target = (
+            np.full((rows, columns), -1, np.float32),
+            from_bounds(relief.west, relief.south, relief.east, relief.north, columns, rows),
+        )
+        frames = {
+            "src_transform": self.sheet.transform,
+            "src_crs": self.sheet.wkt,
+            "dst_transform": target,
+            "dst_crs": "EPSG:4326",
+        }
+        is_finer = self.sheet.rows > 1.5 * rows
+        source = np.nan_to_num(self.bands[LIMIT], nan=-1, posinf=1e6)
+        reproject(
+            source,
+            values,
+            resampling=Resampling.min if is_finer else Resampling.nearest,
+            init_dest_nodata=False,
+            **frames,
+        )
+        return Grid(
+            relief.south, relief.west, relief.north, relief.east, np.where(values < 0, np.nan, values)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class TilePart:
+    # By row and column: the hidden height, the zones' limit, and where a gap makes those lower bounds.
+    hidden_agl_m: Floats
+    zone_agl_m: Floats
+    past_gap: np.ndarray
+    assumptions: tuple[Assumption, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class TileTask:
+    """One radar over one tile, as a `workshop.Task`."""
+
+    study: Study
+    sheet: Sheet
+    wish: Wish
+
+    @property
+    def identity(self) -> object:
+        return self.sheet, self.wish
+
+    def packed(self) -> "TileTask":
+        return self
+
+    def run(self, terrain: Terrain, _: Scene | None) -> TilePart:
+        scene, (radar,) = scene_with(self.study, terrain), self.study.radars
+        site, ground_m, rules = (
+            scene.site(radar),
+            self.sheet.ground_amsl_m(terrain),
+            _height_rules(scene, radar, self.wish),
+        )
+        finest_m = min((raster.cell_m for raster in terrain.rasters), default=100.0)
+        spacing_m = max(_RAY_SPACING * finest_m, self.wish.least_spacing_m)
+        view = view_of(
+            terrain, site, scene.k_factor, self.sheet, ground_m, _reach_m(scene, radar, rules), spacing_m
+        )
+        range_m = min(radar.max_range_m or np.inf, self.study.scope.radar_reach_m or np.inf)
+        _apply_zones(
+            view, ground_m, rules, float(site.amsl_m), 1 / (2 * scene.k_factor * EARTH_RADIUS_M), range_m
+        )
+        return TilePart(*view, tuple(scene.assumptions), tuple(scene.warnings))
+
+
+def _height_rules(scene: Scene, radar: Radar, wish: Wish) -> Floats:
+    return height_rules(scene, radar, ("conflict", "concern") if wish.avoids_concern else ("conflict",))
+
+
+def _reach_m(scene: Scene, radar: Radar, rules: Floats) -> float:
+    return min(
+        rules[:, 0].max(initial=radar.max_range_m or np.inf), scene.study.scope.radar_reach_m or np.inf
+    )
+
+
+@parallel_kernel
+def _apply_zones(
+    view: View, ground_m: Floats, rules: Floats, antenna_m: float, curvature: float, max_range_m: float
+) -> None:
+    """Puts the zones' limit in place of the view's ranges, and lifts the hidden height beyond the radar's range."""
+    hidden_m, ranges_m, _ = view
+    for row in prange(len(ground_m)):
+        for column in range(ground_m.shape[1]):
+            range_m, limit_m = ranges_m[row, column], np.inf
+            for zone in range(len(rules)):
+                if range_m <= rules[zone, 0]:
+                    under_beam_m = (
+                        antenna_m + (rules[zone, 1] + curvature * range_m) * range_m - ground_m[row, column]
+                    )
+                    limit_m = (
+                        0.0
+                        if np.isnan(under_beam_m)
+                        else min(limit_m, max(hidden_m[row, column], under_beam_m))
+                    )
+            ranges_m[row, column] = limit_m
+            if range_m > max_range_m:
+                hidden_m[row, column] = np.inf
+
+
+@parallel_kernel
+def _begin(bands: Floats, top: int, left: int, ground_m: Floats) -> None:
+    for row in prange(len(ground_m)):
+        for band in range(len(bands)):
+            blank = 0.0 if band == GOVERNING else np.inf
+            for column in range(ground_m.shape[1]):
+                bands[band, top + row, left + column] = np.nan if np.isnan(ground_m[row, column]) else blank
+
+
+@parallel_kernel
+def _merge(
+    bands: Floats,
+    is_bound: np.ndarray,
+    top: int,
+    left: int,
+    hidden_m: Floats,
+    zone_m: Floats,
+    past_gap: np.ndarray,
+    number: int,
+    counts_sight: bool,
+) -> None:
+    for i in prange(len(hidden_m)):
+        hidden, zone, governing, limit = (
+            bands[HIDDEN, top + i, left:],
+            bands[ZONE, top + i, left:],
+            bands[GOVERNING, top + i, left:],
+            bands[LIMIT, top + i, left:],
+        )
+        for j in range(hidden_m.shape[1]):
+            if hidden_m[i, j] < hidden[j] or (hidden_m[i, j] == hidden[j] and not past_gap[i, j]):
+                hidden[j], is_bound[top + i, left + j] = hidden_m[i, j], past_gap[i, j]
+            if zone_m[i, j] < zone[j]:
+                zone[j] = zone_m[i, j]
+            own_m = min(zone_m[i, j], hidden_m[i, j]) if counts_sight else zone_m[i, j]
+            if own_m < limit[j]:
+                limit[j], governing[j] = own_m, number
+
+
+def compute_ceiling(
+    whole: Scene, sheet: Sheet, wish: Wish, workshop: Workshop, progress: Progress
+) -> Ceiling:
+    study, tiles = whole.study, list(sheet.tiles(_TILE_CELLS))
+    bare = replace(
+        study,
+        turbines=study.turbines.take(np.zeros(0, int)),
+        farms=(),
+        links=(),
+        routes=(),
+        assumptions=(),
+        warnings=(),
+    )
+    work = [
+        (number, where, TileTask(replace(bare, radars=(radar,)), window, wish))
+        for number, radar in enumerate(study.radars, start=1)
+        for where, window in _in_reach(whole, radar, wish, tiles)
+    ]
+    bands, is_bound = (
+        np.empty((len(BANDS), sheet.rows, sheet.columns), np.float32),
+        np.zeros((sheet.rows, sheet.columns), bool),
+    )
+    for (rows, columns), tile in tiles:
+        _begin(bands, rows.start, columns.start, tile.ground_amsl_m(whole.terrain))
+    for done, part in enumerate(workshop.run([task for *_, task in work], whole)):
+        number, (top, left), _ = work[done]
+        _merge(
+            bands,
+            is_bound,
+            top,
+            left,
+            part.hidden_agl_m,
+            part.zone_agl_m,
+            part.past_gap,
+            number,
+            wish.avoids_concern,
+        )
+        whole.assumptions |= dict.fromkeys(part.assumptions)
+        whole.warnings |= dict.fromkeys(part.warnings)
+        progress(done + 1, len(work), study.radars[number - 1].name)
+    bands[HIDDEN][is_bound] = np.nan
+    links = [link for link in study.links if link.kind == "microwave"]
+    for number, link in enumerate(links, start=len(study.radars) + 1):
+        _lower_under_link(whole, sheet, bands, link, number, wish)
+    note_terrain(whole)
+    victims = tuple(victim.name for victim in list[Radar | Link]([*study.radars, *links]))
+    return Ceiling(
+        study,
+        sheet,
+        wish,
+        bands,
+        victims,
+        (*study.assumptions, *whole.assumptions),
+        (*study.warnings, *whole.warnings),
+    )
+
+
+def _in_reach(
+    whole: Scene, radar: Radar, wish: Wish, tiles: Sequence[tuple[tuple[slice, slice], Sheet]]
+) -> list[tuple[tuple[int, int], Sheet]]:
+    """The part of each tile that the radar reaches, with its first row and column in the whole."""
+    reach_m, found = _reach_m(whole, radar, _height_rules(whole, radar, wish)), []
+    for (rows, columns), tile in tiles:
+        range_m = range_and_bearing(radar.lat, radar.lon, *tile.lattice())[0]
+        if range_m.min() - 0.05 * np.hypot(tile.rows, tile.columns) * max(tile.sides_m) > reach_m:
+            continue
+        top, left, bottom, right = 0, 0, tile.rows, tile.columns
+        if reach_m < range_m.max():
+            row, column = tile.cell_of(*destination(radar.lat, radar.lon, np.arange(360.0), 1.001 * reach_m))
+            top, left = max(int(row.min()), 0), max(int(column.min()), 0)
+            bottom, right = min(int(row.max()) + 2, bottom), min(int(column.max()) + 2, right)
+        if top < bottom and left < right:
+            whole.site(radar)
+            found.append(
+                ((rows.start + top, columns.start + left), tile.window(top, left, bottom - top, right - left))
+            )
+    return found
+
+
+def _lower_under_link(whole: Scene, sheet: Sheet, bands: Floats, link: Link, number: int, wish: Wish) -> None:
+    corridor = whole.shared(corridor_of, link)
+    if np.isnan(corridor.near_field_m).any():
+        whole.warn(f"{link.name} lacks an antenna's gain, so that near field is left out of the map.")
+    row, column = _cells_along(
+        sheet, link, corridor.length_m, corridor.bearing_deg, corridor.reach_m(wish.rotor_radius_m)
+    )
+    lat, lon = sheet.position(row * 1.0, column * 1.0)
+    top_m = corridor.highest_tip_amsl_m(lat, lon, wish.rotor_radius_m, whole.k_factor)
+    limit_m = np.maximum(top_m - whole.terrain.ground(lat, lon).amsl_m, 0).astype(np.float32)
+    bands[LINK, row, column] = np.minimum(bands[LINK, row, column], limit_m)
+    lower = limit_m < bands[LIMIT, row, column]
+    bands[LIMIT, row[lower], column[lower]], bands[GOVERNING, row[lower], column[lower]] = (
+        limit_m[lower],
+        number,
+    )
+
+
+def _cells_along(
+    sheet: Sheet, link: Link, length_m: float, bearing_deg: float, reach_m: float
+) -> tuple[Ints, Ints]:
+    """Rows and columns of at least all cells within a reach of a link."""
+    spare = int(1.3 * reach_m / min(sheet.sides_m)) + 2
+    along_m = np.linspace(0, length_m, int(length_m / (0.5 * reach_m)) + 2)
+    middles = np.rint(sheet.cell_of(*destination(link.tx.lat, link.tx.lon, bearing_deg, along_m)))
+    middles = middles[
+        :,
+        (
+            np.abs(middles.T - [sheet.rows / 2, sheet.columns / 2])
+            < [sheet.rows / 2 + spare, sheet.columns / 2 + spare]
+        ).all(axis=1),
+    ]
+    steps = np.arange(-spare, spare + 1)
+    row, column = np.broadcast_arrays(
+        middles[0, :, None, None].astype(int) + steps[:, None], middles[1, :, None, None].astype(int) + steps
+    )
+    inside = (row >= 0) & (row < sheet.rows) & (column >= 0) & (column < sheet.columns)
+    return np.divmod(np.unique(row[inside] * sheet.columns + column[inside]), sheet.columns)
+
+
+def degree_sheet(south: float, west: float, north: float, east: float, rows: int, columns: int) -> Sheet:
+    return Sheet(
+        projection_of("EPSG:4326").wkt,
+        west,
+        north,
+        (east - west) / columns,
+        (north - south) / rows,
+        rows,
+        columns,
+    )

@@ -1,0 +1,318 @@
+"""The pages of a ceiling map, a repair and a siting."""
+
+import numpy as np
+import shapely
+
+from standoff.model.findings import CONCERN, CONFLICT, UNKNOWN
+from standoff.model.layers import Layer, Shape
+from standoff.model.words import area, counted, distance, height, listed
+from standoff.planning.ceiling import GOVERNING, LIMIT, Ceiling
+from standoff.planning.repair import Repair
+from standoff.planning.siting import Candidate, Siting
+from standoff.report import figures, inputs
+from standoff.report.blocks import Block, Column, Figure, Table
+from standoff.report.html import render
+from standoff.report.web_map import MapFrame, repair_map
+
+_TIPS_M = (100, 150, 200, 250, 300)
+_MOST_ROWS = 300
+
+
+def lead_of(result: Ceiling | Repair | Siting) -> str:
+    """The result in a few sentences."""
+    if isinstance(result, Ceiling):
+        return _ceiling_lead(result)
+    return _repair_lead(result) if isinstance(result, Repair) else _siting_lead(result)
+
+
+def _ceiling_lead(ceiling: Ceiling) -> str:
+    limit_m, tip_m = ceiling.bands[LIMIT], ceiling.tip_height_agl_m or 200.0
+    fitting, known = int((limit_m >= tip_m).sum()), int((limit_m >= 0).sum())
+    free_of = (
+        "hidden from every radar in range, and clear of zones and links"
+        if ceiling.wish.avoids_concern
+        else "in conflict with no zone or link"
+    )
+    cell_m2 = float(np.prod(ceiling.sheet.sides_m))
+    unknown = f" The terrain is unknown over a further {area((limit_m.size - known) * cell_m2)}." * (
+        known < limit_m.size
+    )
+    return (
+        f"A tip of {height(tip_m)} is {free_of} on {area(fitting * cell_m2)}, "
+        f"{fitting / known:.0%} of the map.{unknown}"
+    )
+
+
+def render_ceiling(ceiling: Ceiling) -> str:
+    assert ceiling.relief is not None
+    limit_m, cell_km2 = ceiling.bands[LIMIT], float(np.prod(ceiling.sheet.sides_m)) / 1e6
+    fitting = np.array([(limit_m >= tip_m).sum() for tip_m in _TIPS_M])
+    by_tip = [
+        Column("Tip height (m)", _TIPS_M, 0),
+        Column("Area (km²)", fitting * cell_km2, 0),
+        Column("Share (%)", 100 * fitting / (limit_m >= 0).sum(), 0),
+    ]
+    tip_m = ceiling.tip_height_agl_m or 200.0
+    governed = np.bincount(
+        ceiling.bands[GOVERNING][limit_m < tip_m].astype(int), minlength=len(ceiling.victims) + 1
+    )[1:]
+    by_victim = [
+        Column("Radar or link", ceiling.victims),
+        Column("Number in the file", np.arange(len(governed)) + 1, 0),
+        Column("Area (km²)", governed * cell_km2, 1),
+    ]
+    frame = MapFrame(ceiling.relief)
+    data = frame.base(ceiling.study, []) | {
+        "ceiling": frame.ceiling(ceiling.picture(ceiling.relief), tip_m, shown=True),
+        "fitsRelief": True,
+    }
+    across_m, down_m = ceiling.sheet.sides_m
+    text = (
+        f"ceiling.tif has {ceiling.sheet.columns:,} by {ceiling.sheet.rows:,} cells of {across_m:.0f} "
+        f"by {down_m:.0f} m. Heights are above the ground, at each cell's centre. "
+        "Hidden is not undetected: assess a layout before relying on it."
+    )
+    tables = [
+        Table("Where a turbine fits.", by_tip),
+        Table(
+            f"What keeps the limit under {height(tip_m)}.",
+            by_victim,
+            np.argsort(-governed, kind="stable")[:30],
+        ),
+    ]
+    return _sheet("Ceiling map", ceiling.study.name, ceiling, data, [("Areas", text, tables)])
+
+
+def _sheet(kind: str, title: str, result: Ceiling | Repair | Siting, data: object, parts: object) -> str:
+    return render(
+        "sheet.html",
+        kind=kind,
+        title=title,
+        lead=lead_of(result),
+        warnings=result.warnings,
+        map=data,
+        parts=parts,
+        assumptions=inputs.assumptions(result.assumptions),
+    )
+
+
+def _repair_lead(repair: Repair) -> str:
+    moved, lowered, removed = (
+        [change for change in repair.changes if word in change.action] for word in ("move", "lower", "remove")
+    )
+    moved = [change for change in moved if change.move_m]
+    done = (
+        [
+            f"{counted(len(moved), 'turbine')} moved by up to {distance(max(change.move_m for change in moved))}"
+        ]
+        if moved
+        else []
+    )
+    done += (
+        [
+            f"{counted(len(lowered), 'turbine')} lowered by up to {height(max(change.lowered_m for change in lowered))}"
+        ]
+        if lowered
+        else []
+    )
+    done += [f"{counted(len(removed), 'turbine')} removed"] if removed else []
+    text = f"The repair has {listed(done)}." if done else "No turbine is changed."
+    if repair.after is None:
+        return f"{text} None is left."
+    verdicts = repair.after.turbine_verdicts()[~repair.after.study.turbines.is_existing]
+    counts = {code: int((verdicts == code).sum()) for code in (CONFLICT, CONCERN, UNKNOWN)}
+    left = [
+        f"{count:,} {words}"
+        for code, words in (
+            (CONFLICT, "in conflict"),
+            (CONCERN, "with a concern"),
+            (UNKNOWN, "not fully judged"),
+        )
+        if (count := counts[code])
+    ]
+    text += (
+        f" Assessed again, the proposed turbines have {'no conflict, but ' * (not counts[CONFLICT])}{listed(left)}."
+        if left
+        else " Assessed again, every proposed turbine is clear."
+    )
+    others = dict.fromkeys(
+        f"{table.owner} ({table.check})"
+        for table in repair.after.tables
+        if (table.turbine < 0).all() and table.count(CONFLICT)
+    )
+    return text + f" Conflicts that belong to no one turbine remain for {listed(list(others))}." * bool(
+        others
+    )
+
+
+def render_repair(repair: Repair) -> str:
+    changes, left = repair.changes, repair.not_cleared()
+    table = [
+        Column("Turbine", [change.turbine for change in changes]),
+        Column("Change", [change.action for change in changes]),
+        Column("Move (m)", [change.move_m for change in changes], 0),
+        Column("Toward (°)", [change.move_bearing_deg for change in changes], 0),
+        Column("Lower (m)", [change.lowered_m for change in changes], 0),
+        Column("Because of", [change.reason for change in changes]),
+    ]
+    proof = (
+        "No cheaper choice exists among the places tried."
+        if repair.is_least
+        else "This is the cheapest choice found; a cheaper one may exist."
+    )
+    parts: list[tuple[str, str, list[Block]]] = [("Changes", proof, [Table("", table)])] if changes else []
+    if left:
+        columns = [
+            Column(key.capitalize(), [row[key] for row in left])
+            for key in ("source", "victim", "check", "verdict", "reason")
+        ]
+        text = (
+            "The gravest finding of each source that is not clear. "
+            "report.html has the whole assessment of the new layout."
+        )
+        parts.append(
+            (
+                "Not cleared",
+                text,
+                [
+                    Table(
+                        f"The first {_MOST_ROWS}." * (len(left) > _MOST_ROWS),
+                        columns,
+                        range(min(len(left), _MOST_ROWS)),
+                    )
+                ],
+            )
+        )
+    return _sheet("Layout repair", repair.before.study.name, repair, repair_map(repair), parts)
+
+
+def _described(one: Candidate) -> str:
+    harms = [f"{counted(one.turbines_in_sight, 'turbine')} in sight"]
+    harms += [counted(one.zone_conflicts, "zone conflict")] if one.zone_conflicts else []
+    harms += [counted(one.links_disturbed, "link at risk", "links at risk")] if one.links_disturbed else []
+    return (
+        f"{one.name} on a mast of {height(one.height_agl_m)} covers "
+        f"{one.coverage_fraction:.0%}, with {listed(harms)}"
+    )
+
+
+def _siting_lead(siting: Siting) -> str:
+    best = siting.candidates[0]
+    front = [one for one in siting.candidates if one.front == 1]
+    quietest = min(front, key=lambda one: (one.turbines_in_sight, -one.coverage_fraction))
+    text = f"For {siting.target}, {_described(best)}."
+    text += f" At the other end of the trade-off, {_described(quietest)}." * (
+        quietest.turbines_in_sight < best.turbines_in_sight
+    )
+    return text + "".join(
+        f" The {_described(one)}."
+        for one in siting.candidates
+        if one.name == "present site" and one not in (best, quietest)
+    )
+
+
+def render_siting(siting: Siting) -> str:
+    assert siting.relief is not None
+    found = siting.candidates
+    measures = {
+        "Turbines in sight": [one.turbines_in_sight for one in found],
+        "Turbines that disturb": [one.ssr_turbines for one in found],
+        "Route disturbed (km)": [None if one.ssr_route_m is None else one.ssr_route_m / 1e3 for one in found],
+        "Worst I/N on a link (dB)": [one.worst_i_over_n_db for one in found],
+    }
+    measures = {
+        name: values for name, values in measures.items() if any(value is not None for value in values)
+    }
+    percent, on_front = (
+        np.array([100 * one.coverage_fraction for one in found]),
+        np.array([one.front == 1 for one in found]),
+    )
+    with figures.drawing(max(3 * len(measures), 7), 3.6) as figure:
+        panels = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
+        for axes, (name, values) in zip(panels, measures.items(), strict=True):
+            harm = np.array(values, float)
+            axes.plot(
+                harm[~on_front], percent[~on_front], "x", color=figures.GREY, ms=4, label="Beaten by another"
+            )
+            axes.plot(
+                harm[on_front],
+                percent[on_front],
+                "o",
+                color=figures.GREEN,
+                ms=5,
+                label="Not beaten, with its rank",
+            )
+            axes.plot(
+                harm[[one.name == "present site" for one in found]],
+                percent[[one.name == "present site" for one in found]],
+                "k*",
+                ms=11,
+                label="Present site",
+            )
+            for index in np.flatnonzero(on_front & np.isfinite(harm))[:8]:
+                axes.annotate(
+                    str(found[index].rank),
+                    (harm[index], percent[index]),
+                    (4, 3),
+                    textcoords="offset points",
+                    fontsize=8,
+                )
+            axes.set_xlabel(name)
+        panels[0].set_ylabel("Coverage (%)")
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    columns = [
+        Column("Rank", [one.rank for one in found], 0),
+        Column("Front", [one.front for one in found], 0),
+        Column("Place", [one.name for one in found]),
+    ]
+    columns += [
+        Column(name, [getattr(one, key) for one in found], decimals)
+        for name, key, decimals in (
+            ("Latitude", "lat", 4),
+            ("Longitude", "lon", 4),
+            ("Ground (m)", "ground_amsl_m", 0),
+            ("Mast (m)", "height_agl_m", 0),
+        )
+    ]
+    columns += [
+        Column("Coverage (%)", percent, 0),
+        Column("Zone conflicts", [one.zone_conflicts for one in found], 0),
+    ]
+    columns += [Column(name, values, 0) for name, values in measures.items()]
+    places = {one.name: one for one in reversed(found)}.values()
+    shapes = [
+        Shape(
+            shapely.Point(one.lon, one.lat),
+            f"Rank {one.rank}: {_described(one)}",
+            "clear" if one.front == 1 else "unknown",
+            str(one.rank) * (one.front == 1),
+        )
+        for one in places
+    ]
+    turbines = Shape(
+        shapely.MultiPoint(np.column_stack([siting.study.turbines.lon, siting.study.turbines.lat])[:3_000]),
+        "Turbine",
+        "concern",
+    )
+    layers = [
+        Layer("Candidates", tuple(shapes), shown=True),
+        Layer("Turbines", (turbines,), shown=True).without_empty_shapes(),
+    ]
+    text = (
+        "A candidate is on front 1 if no other is at least as good in coverage, "
+        "mast height and every harm. Within a front, those "
+        "with no zone conflict and no link at risk come first, "
+        "then those that cover most. Coverage is line of sight only."
+    )
+    blocks = [
+        Figure(figures.inline(figure), "Up and to the left is better."),
+        Table("", columns, range(min(len(found), _MOST_ROWS))),
+    ]
+    data = MapFrame(siting.relief).base(siting.study, layers)
+    return _sheet(
+        "Radar siting",
+        f"{siting.study.name}: a site for {siting.radar}",
+        siting,
+        data,
+        [("The trade-off", text, blocks)],
+    )
