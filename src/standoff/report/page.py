@@ -145,7 +145,7 @@ def _turbine_table(assessment: Assessment, shown: Ints, chapters: list[Chapter])
         len({table.owner for table in assessment.tables}) > 1,
     )
     for table in sorted(
-        reversed(assessment.tables), key=lambda table: weights.get((table.owner, table.check), 0)
+        assessment.tables[::-1], key=lambda table: weights.get((table.owner, table.check), 0)
     ):
         rows = np.flatnonzero(is_shown[table.turbine])
         rows = rows[(table.verdict[rows] == verdicts[table.turbine[rows]]) & (table.verdict[rows] > CLEAR)]
