@@ -4,20 +4,25 @@ import numpy as np
 import pyproj
 
 from standoff.errors import InputError
-from standoff.formats.positions import parse_crs
+from standoff.formats.crs import parse_crs
+from standoff.formats.headings import is_named
 from standoff.formats.table import Table
 from standoff.formats.turbine_table import read_farm_table
 from standoff.model.study import Study
 from standoff.model.turbines import Farm, Turbines
 from standoff.model.units import LENGTH_M
 
+_LONG_NAMES = {"lat": ("latitude", "ylat"), "lon": ("longitude", "xlong", "lng")}
+
 
 def rewritten_layout(study: Study, farm: Farm, layout: Turbines) -> tuple[list[str], list[list[str]]]:
     """Headings and rows. Only the cells that changed are touched, and a removed turbine loses its row."""
-    table = read_farm_table(study.path.parent / farm.turbines, farm)
+    table = read_farm_table(study.path.parent / farm.turbines.replace("\\", "/"), farm)
     before = study.turbines
     old_index = {name: index for index, name in enumerate(before.id)}
     cells_by_row = dict(zip(table.row_numbers.tolist(), table.rows, strict=True))
+    x = table.numbers("x", may_be_thousands=True) if farm.crs and "easting" not in table else None
+    x_by_row = {} if x is None else dict(zip(table.row_numbers.tolist(), x.tolist(), strict=True))
     rows = []
     for new in np.flatnonzero(layout.farm == farm.name):
         old = old_index[layout.id[new]]
@@ -26,7 +31,11 @@ def rewritten_layout(study: Study, farm: Farm, layout: Turbines) -> tuple[list[s
         row = dict(enumerate(cells_by_row[before.row[old]]))
         if (layout.lat[new], layout.lon[new]) != (before.lat[old], before.lon[old]):
             row |= _position_cells(
-                table, farm, row, (before.lon[old], before.lat[old]), (layout.lon[new], layout.lat[new])
+                table,
+                farm,
+                x_by_row.get(before.row[old]),
+                (before.lon[old], before.lat[old]),
+                (layout.lon[new], layout.lat[new]),
             )
         if layout.hub_height_agl_m[new] < before.hub_height_agl_m[old]:
             row |= _height_cell(table, "tip_height", layout.tip_height_agl_m[new])
@@ -50,7 +59,7 @@ def _height_cell(table: Table, key: str, height_m: float) -> dict[int, str]:
 
 
 def _position_cells(
-    table: Table, farm: Farm, row: dict[int, str], old: tuple[float, float], new: tuple[float, float]
+    table: Table, farm: Farm, old_x: float | None, old: tuple[float, float], new: tuple[float, float]
 ) -> dict[int, str]:
     """Every position column. A grid without a CRS cannot follow, and is emptied rather than left stale."""
     crs = parse_crs(farm.crs).to_2d() if farm.crs else None
@@ -60,11 +69,17 @@ def _position_cells(
     if crs:
         east, north = (f"{value:.{2 if crs.is_projected else 8}f}" for value in project(*new))
         cells |= {"easting": east, "northing": north, "x": east, "y": north}
-        if "x" in table and crs.is_projected:
-            x = table.numbers("x", may_be_thousands=True)[
-                [dict(enumerate(cells)) for cells in table.rows].index(row)
-            ]
+        if old_x is not None and crs.is_projected:
             old_east, old_north = project(*old)
-            if abs(x - old_north) < abs(x - old_east):
+            if abs(old_x - old_north) < abs(old_x - old_east):
                 cells |= {"x": north, "y": east}
-    return {table.columns[key].index: text for key, text in cells.items() if key in table}
+    # Map layers often repeat their positions as attributes, which would be left behind.
+    used = {column.index for column in table.columns.values()}
+    repeats = {
+        index: cells[key]
+        for key in ("lat", "lon")
+        for index, heading in enumerate(table.headings)
+        if index not in used
+        and any(is_named(heading.removesuffix("_attribute"), name) for name in (key, *_LONG_NAMES[key]))
+    }
+    return repeats | {table.columns[key].index: text for key, text in cells.items() if key in table}

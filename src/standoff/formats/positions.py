@@ -1,23 +1,29 @@
 """Positions from a table's columns, in degrees or any CRS."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pyproj
 
 from standoff.errors import InputError
-from standoff.formats.table import Role, Table
+from standoff.formats import column_names
+from standoff.formats.crs import parse_crs
+from standoff.formats.headings import Role
+from standoff.formats.table import Table
 from standoff.model.findings import Assumption
 from standoff.physics.arrays import Bools, Floats
 from standoff.terrain.geodesy import range_and_bearing, reproject, wrap_deg
 
+__all__ = ["POSITION_ROLES", "Notes", "parse_crs", "read_positions"]
+
 POSITION_ROLES = {
-    "lat": Role(("lat", "latitude", "ylat")),
-    "lon": Role(("lon", "longitude", "long", "lng", "xlong")),
-    "easting": Role(("easting", "east", "e")),
-    "northing": Role(("northing", "north", "n")),
-    "x": Role(("x",)),
-    "y": Role(("y",)),
+    "lat": Role(column_names.LAT),
+    "lon": Role(column_names.LON),
+    "easting": Role(column_names.EASTING),
+    "northing": Role(column_names.NORTHING),
+    "x": Role(column_names.X),
+    "y": Role(column_names.Y),
 }
 # National grids are used well beyond their official area.
 _AREA_SPARE_DEG = 1.0
@@ -29,16 +35,20 @@ class Notes:
 
     assumptions: list[Assumption] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Files that the study does not name, but that went into one that it does.
+    files: list[Path] = field(default_factory=list)
 
-
-def parse_crs(crs: str) -> pyproj.CRS:
-    try:
-        parsed = pyproj.CRS(crs)
-    except pyproj.exceptions.CRSError as error:
-        raise InputError(f'"{crs}" is not a known CRS. Give an EPSG code, such as "EPSG:25832".') from error
-    if not (parsed.is_geographic or parsed.is_projected):
-        raise InputError(f'"{crs}" is not a CRS for positions on a map. Give a geographic or projected one.')
-    return parsed
+    def add_reading(self, table: Table, subject: str) -> None:
+        """What it took to read a table."""
+        if table.guessed_encoding:
+            why = 'The file declares none. If names look wrong, give the right one as "encoding".'
+            self.assumptions.append(Assumption(subject, "encoding", table.guessed_encoding, why))
+        if len(table) < table.uncut_length:
+            value = f"{len(table):,} of {table.uncut_length:,}"
+            why = "The study cuts the table. The other rows are not assessed."
+            self.assumptions.append(Assumption(subject, "rows", value, why))
+        self.warnings += table.warnings
+        self.files += table.other_files
 
 
 def read_positions(
@@ -70,7 +80,8 @@ def read_positions(
         headings = ", ".join(f'"{heading}"' for heading in table.headings[:30])
         raise InputError(
             f'{table.name}: no columns give a position. Name them "lat" and "lon", or "easting" and "northing" '
-            f"with a crs. Its header has {headings}."
+            f'with a crs, or map them in the study, as in columns = {{ lat = "…", lon = "…" }}. '
+            f"Its header has {headings}."
         )
     if crs is None:
         raise InputError(
@@ -97,12 +108,10 @@ def read_positions(
         lacks | (np.isfinite(lon) & (np.abs(lat) <= 90)),
         f"the position does not fit {crs.name}. Check the crs.",
     )
-    if crs.is_projected:
-        _require(
-            table,
-            lacks | (np.maximum(abs(x), abs(y)) > 360),
-            f"the position looks like degrees, not {crs.name}. Check the crs.",
-        )
+    # A local grid has no area of use, and may well have a turbine at its origin.
+    is_small = np.maximum(abs(x), abs(y)) <= 360
+    if crs.is_projected and (crs.area_of_use or ((is_small | lacks).all() and np.any(x * y))):
+        _require(table, ~is_small, f"the position looks like degrees, not {crs.name}. Check the crs.")
     if not (inside := _in_area(crs, lat, lon) | lacks).all():
         notes.warnings.append(
             f"{table.name}, row {table.row_numbers[np.argmin(inside)]}: the position lies outside the area of "

@@ -8,28 +8,28 @@ from typing import Any
 import numpy as np
 
 from standoff.errors import InputError
-from standoff.formats.positions import POSITION_ROLES, Notes, parse_crs, read_positions
+from standoff.formats import column_names
+from standoff.formats.crs import parse_crs
+from standoff.formats.positions import POSITION_ROLES, Notes, read_positions
 from standoff.formats.table import Role, Table, read_table
 from standoff.model import units
-from standoff.model.fields import Section
 from standoff.model.findings import Assumption
+from standoff.model.turbines import TableSource
 from standoff.model.words import counted, listed
 from standoff.physics.arrays import Bools, Floats
 
 
-class SiteTable(Section):
+class SiteTable(TableSource):
     """The keys of a [[radar]] or [[link]] that say how to read its table. Its other keys apply to every row."""
 
     table: str
-    crs: str | None = None
-    encoding: str | None = None
 
 
 Rows = list[tuple[str, dict[str, Any]]]
 RowReader = Callable[[Path, SiteTable, dict[str, Any], Notes], Rows]
 
 _RADAR_ROLES = POSITION_ROLES | {
-    "name": Role(("name", "icao", "location", "radar", "site", "station", "id")),
+    "name": Role(("name", "icao", "location", "radar", "site", "station", "id", *column_names.SITE_NAME)),
     "code": Role(("icao", "odim_code")),
     "kind": Role(("kind",)),
     "preset": Role(("preset",)),
@@ -39,9 +39,9 @@ _RADAR_ROLES = POSITION_ROLES | {
     # NOAA's station list gives this in feet, with the tower.
     "noaa_altitude": Role(("elev",), units.LENGTH_M, "ft"),
     "noaa_id": Role(("ncdcid",)),
-    "antenna": Role(("height_antenna", "antenna_height"), units.LENGTH_M, "m"),
+    "antenna": Role(column_names.ANTENNA_HEIGHT, units.LENGTH_M, "m"),
     "ground": Role(("height_of_station", "ground"), units.LENGTH_M, "m"),
-    "frequency": Role(("frequency", "freq"), units.FREQUENCY_HZ),
+    "frequency": Role(column_names.FREQUENCY, units.FREQUENCY_HZ),
     "peak_power": Role(("peak_power", "power"), units.POWER_DBM),
     "gain": Role(("gain",), units.GAIN_DBI, "dBi"),
     "beamwidth_h": Role(("beamwidth_h", "beamwidth", "beam"), units.ANGLE_DEG, "deg"),
@@ -58,9 +58,9 @@ _RADAR_FIGURES = {
 }
 _END_FIGURES = {"height": "m", "altitude": "m", "gain": "dBi"}
 _LINK_ROLES = {
-    "name": Role(("name", "callsign", "link", "id")),
+    "name": Role(("name", "callsign", "link", "id", *column_names.SITE_NAME)),
     "path": Role(("path", "path_number")),
-    "frequency": Role(("frequency", "freq"), units.FREQUENCY_HZ),
+    "frequency": Role(column_names.FREQUENCY, units.FREQUENCY_HZ),
     "bandwidth": Role(("bandwidth",), units.FREQUENCY_HZ),
     "modulation": Role(("modulation",)),
     "tx_power": Role(("tx_power", "power"), units.POWER_DBM),
@@ -136,7 +136,8 @@ def _positions(table: Table, source: SiteTable, notes: Notes, prefix: str = "") 
 
 
 def radar_rows(path: Path, source: SiteTable, own: dict[str, Any], notes: Notes) -> Rows:
-    table = read_table(path, _RADAR_ROLES, source.encoding)
+    table = read_table(path, _RADAR_ROLES, source)
+    notes.add_reading(table, source.table)
     (lat, lon), rows = (
         _positions(table, source, notes),
         _figures(table, _RADAR_FIGURES | {"height": "m", "altitude": "m"}, notes),
@@ -198,7 +199,8 @@ def _antenna_heights(table: Table, rows: list[dict[str, Any]], source: SiteTable
 
 
 def link_rows(path: Path, source: SiteTable, own: dict[str, Any], notes: Notes) -> Rows:
-    table = read_table(path, _LINK_ROLES, source.encoding)
+    table = read_table(path, _LINK_ROLES, source)
+    notes.add_reading(table, source.table)
     rows, places = _figures(table, {"frequency": "Hz", "bandwidth": "Hz"}, notes), []
     for row, modulation in zip(rows, table.texts("modulation"), strict=True):
         row |= {"kind": "microwave"} | ({"modulation": modulation} if modulation else {}) | own

@@ -14,9 +14,11 @@ from pydantic import Field
 
 from standoff.errors import InputError, did_you_mean
 from standoff.formats.antenna_files import read_mask, read_pattern
-from standoff.formats.positions import Notes, parse_crs
+from standoff.formats.crs import parse_crs
+from standoff.formats.positions import Notes
 from standoff.formats.route_file import read_route_points
 from standoff.formats.site_tables import RowReader, SiteTable, link_rows, radar_rows
+from standoff.formats.table_file import shapefile_parts
 from standoff.formats.text import decode, read_bytes
 from standoff.formats.turbine_table import read_turbines, told_apart
 from standoff.model.fields import Name, Section, validated
@@ -95,6 +97,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     named_files += [
         _resolve(path.parent, table["table"]) for table in (*outline.radar, *outline.link) if "table" in table
     ]
+    named_files += [*notes.files, *(part for file in named_files for part in shapefile_parts(file))]
     data_files = [_resolve(path.parent, name) for name in (*patterns, *masks)]
     data_files += [
         file for raster in terrain_paths for file in (raster, *_sidecars(raster), *referenced_files(raster))

@@ -1,9 +1,6 @@
 """Finds the header of a table, and reads its columns by what they mean."""
 
-import csv
-import io
 import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,66 +8,24 @@ from pathlib import Path
 
 import numpy as np
 
-from standoff.errors import InputError
+from standoff.errors import InputError, did_you_mean
 from standoff.formats import numbers
-from standoff.formats.text import decode, read_bytes
-from standoff.model.units import Dimension
+from standoff.formats.headings import Column, Role, Vocabulary, heading_index
+from standoff.formats.sheet import HEADER_SEARCH_ROWS, Sheet, cell_text
+from standoff.formats.table_file import read_sheet
+from standoff.model.turbines import TableSource
 from standoff.physics.arrays import Bools, Floats, Ints
 
-MAX_ROWS = 2_000_000
-_HEADER_SEARCH_ROWS = 50
-_SEPARATORS = ",;\t|"
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-_LAST_WORD = re.compile(r"(.*?)(?:[\s_]+in)?[\s_,/]+([^\s_,/]+)")
+__all__ = ["Column", "Role", "Table", "read_table"]
+
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
-# Dashes under the header mark the columns of a fixed-width table.
-_RULE = re.compile(r"-+( +-+){2,} *")
-_LABELS = frozenset({"deg", "degrees", "°", "dd", "wgs84", "agl", "magl"})
+# The apostrophe keeps a spreadsheet from running such a cell as a formula, and is no part of the text.
+_GUARDED = ("'=", "'+", "'-", "'@")
 
 
-@dataclass(frozen=True)
-class Role:
-    """What a column means, the names it goes by (the plainest first), and its kind of unit."""
-
-    names: tuple[str, ...]
-    dimension: Dimension | None = None
-    default_unit: str = ""
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column that was recognised."""
-
-    index: int
-    heading: str
-    unit: str | None  # None if the heading states none
-
-
-def _plain(name: str) -> str:
-    return "".join(letter for letter in unicodedata.normalize("NFKD", name.casefold()) if letter.isalnum())
-
-
-def _recognise(headings: Sequence[str], roles: Mapping[str, Role]) -> dict[str, list[Column]]:
-    """For each role, the columns that bear its plainest name found."""
-    by_name: dict[str, list[tuple[int, str | None, bool]]] = {}
-    for index, heading in enumerate(headings):
-        by_name.setdefault(_plain(heading), []).append((index, None, False))
-        if match := _BRACKETED.fullmatch(heading):
-            by_name.setdefault(_plain(match[1]), []).append((index, match[2].strip(), True))
-        elif match := _LAST_WORD.fullmatch(heading):
-            by_name.setdefault(_plain(match[1]), []).append((index, match[2], False))
-    found: dict[str, list[Column]] = {}
-    for key, role in roles.items():
-        for name in role.names:
-            for index, unit, bracketed in by_name.get(_plain(name), ()):
-                is_unit = unit is not None and role.dimension is not None and role.dimension.find_unit(unit)
-                if unit is None or _plain(unit) in _LABELS or (bracketed and role.dimension is None):
-                    found.setdefault(key, []).append(Column(index, headings[index], None))
-                elif is_unit or bracketed:
-                    found.setdefault(key, []).append(Column(index, headings[index], unit))
-            if key in found:
-                break
-    return found
+def _unguarded(cell: str) -> str:
+    cell = cell.strip()
+    return cell[1:] if cell.startswith(_GUARDED) else cell
 
 
 @dataclass(frozen=True)
@@ -83,6 +38,11 @@ class Table:
     row_numbers: Ints
     roles: Mapping[str, Role]
     columns: Mapping[str, Column]
+    uncut_length: int = 0
+    is_typed: bool = False
+    guessed_encoding: str | None = None
+    warnings: tuple[str, ...] = ()
+    other_files: tuple[Path, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -92,6 +52,10 @@ class Table:
 
     def error(self, index: int, message: str) -> InputError:
         return InputError(f"{self.name}, row {self.row_numbers[index]}: {message}")
+
+    def take(self, chosen: Bools) -> "Table":
+        rows = [self.rows[index] for index in np.flatnonzero(chosen).tolist()]
+        return replace(self, rows=rows, row_numbers=self.row_numbers[chosen])
 
     def with_roles_of(self, prefix: str) -> "Table":
         """The columns of one end of a link, under their plain roles."""
@@ -108,15 +72,18 @@ class Table:
         """A column's cells; empty ones if the table has no such column."""
         if key not in self.columns:
             return [""] * len(self)
-        index = self.columns[key].index
-        return [row[index].strip() if index < len(row) else "" for row in self.rows]
+        return self.cells(self.columns[key].index)
+
+    def cells(self, index: int) -> list[str]:
+        return [_unguarded(row[index]) if index < len(row) else "" for row in self.rows]
 
     @cached_property
     def _decimal_mark(self) -> str | None:
         indices = [column.index for key, column in self.columns.items() if key not in ("id", "name")]
-        return numbers.decimal_mark(
+        mark = numbers.decimal_mark(
             numbers.tidy(row[i]) for row in self.rows[:1000] for i in indices if i < len(row)
         )
+        return None if self.is_typed and mark == "," else mark
 
     def _read(self, key: str, read: Callable[[str], float], unread: Bools | None = None) -> Floats:
         values = np.full(len(self), np.nan)
@@ -162,58 +129,67 @@ class Table:
         return self._read(key, read, unread)
 
 
-def read_table(path: Path, roles: Mapping[str, Role], encoding: str | None = None) -> Table:
-    """A CSV or TSV file, whatever its separator and wherever its header stands."""
-    fix = 'Save it as UTF-8, or name its encoding in the study, such as encoding = "cp1252".'
-    text = decode(read_bytes(path), path, encoding, fix)
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"{path}: the table has more than the limit of {MAX_ROWS:,} rows. Split it.")
-    head = text[:200_000].split("\n")[:_HEADER_SEARCH_ROWS]
+def read_table(path: Path, roles: Mapping[str, Role], source: TableSource | None = None) -> Table:
+    """The table in a text file, a workbook, a map file or a windIO plant, zipped or not."""
+    source = source or TableSource()
+    vocabulary = Vocabulary(roles, source.columns)
+    name, sheet, other_files = read_sheet(path, source, vocabulary)
+    table = replace(_under_header(name, sheet, vocabulary), other_files=tuple(other_files))
+    for heading, wanted in source.where.items():
+        table = _where(table, heading, wanted)
+    return table
 
-    def best_header(separator: str) -> tuple[int, int]:
-        rows = [
-            next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
-            for line in head
-        ]
-        return max((len(_recognise([cell.strip() for cell in row], roles)), len(row)) for row in rows)
 
-    if (rule := next((i for i, line in enumerate(head) if i and _RULE.fullmatch(line)), None)) is not None:
-        spans = [match.span() for match in re.finditer("-+", head[rule])]
-        return _under_header(
-            str(path),
-            [
-                [line[start:stop] for start, stop in spans] * (i != rule)
-                for i, line in enumerate(text.split("\n"))
-            ],
-            roles,
-        )
-    separator = max(_SEPARATORS, key=best_header)
-    reader = csv.reader(io.StringIO(text.rstrip("\x1a\0")), delimiter=separator, skipinitialspace=True)
-    rows: list[list[str]] = []
-    try:
-        rows.extend(reader)
-    except csv.Error as error:
+def _where(table: Table, heading: str, wanted: Sequence[str]) -> Table:
+    """Every value must occur: one that is misspelt would leave turbines out unseen."""
+    index = heading_index(table.headings, heading)
+    if index is None:
         raise InputError(
-            f"{path}, row {len(rows) + 1}: this is not CSV text. Look for an unclosed quote."
-        ) from error
-    return _under_header(str(path), rows, roles)
+            f'{table.name}: where names the column "{heading}", which is not in its header. '
+            f"{did_you_mean(heading, table.headings)}"
+        )
+    cells = table.cells(index)
+    keys = {cell: _comparable(cell) for cell in sorted(set(cells))}
+    for value in wanted:
+        if _comparable(value) not in keys.values():
+            raise InputError(
+                f'{table.name}: no row has "{value}" as its {heading}. {did_you_mean(value, keys)}'
+            )
+    wanted_keys = set(map(_comparable, wanted))
+    return table.take(np.array([keys[cell] in wanted_keys for cell in cells], bool))
 
 
-def _under_header(name: str, rows: Sequence[Sequence[str]], roles: Mapping[str, Role]) -> Table:
-    candidates = [[cell.strip() for cell in row] for row in rows[:_HEADER_SEARCH_ROWS]]
+def _comparable(cell: str) -> str:
+    text = " ".join(numbers.tidy(cell).casefold().split())
+    # Exports write the year 2015 as 2015.0, and drop the zeros that lead a code.
+    return cell_text(float(text)) if re.fullmatch(r"\d{1,15}(\.0+)?", text) else text
+
+
+def _under_header(name: str, sheet: Sheet, vocabulary: Vocabulary) -> Table:
+    rows = sheet.rows
+    candidates = [
+        list(map(_unguarded, row)) for row in rows[: 1 if sheet.is_features else HEADER_SEARCH_ROWS]
+    ]
     if not any(map(any, candidates)):
         raise InputError(f"{name}: the file is empty. It needs a header row, and rows under it.")
-    header = max(
-        range(len(candidates)), key=lambda i: (len(_recognise(candidates[i], roles)), any(candidates[i]))
+    header = max(range(len(candidates)), key=lambda i: (vocabulary.count(candidates[i]), any(candidates[i])))
+    headings = candidates[header]
+    columns = vocabulary.columns(name, headings)
+    kept = [
+        i for i in range(header + 1, len(rows)) if any(map(str.strip, rows[i])) and not _is_comment(rows[i])
+    ]
+    table = Table(
+        name,
+        headings,
+        [rows[i] for i in kept],
+        np.array(kept, int) + (not sheet.is_features),
+        vocabulary.roles,
+        columns,
+        uncut_length=len(kept),
+        is_typed=sheet.is_typed,
+        guessed_encoding=sheet.guessed_encoding,
+        warnings=sheet.warnings,
     )
-    headings, columns = candidates[header], {}
-    for key, matches in _recognise(headings, roles).items():
-        if len({match.index for match in matches}) > 1:
-            both = " and ".join(f'"{match.heading}"' for match in matches)
-            raise InputError(f"{name}: the columns {both} mean the same. Rename or remove one.")
-        columns[key] = matches[0]
-    kept = [i for i in range(header + 1, len(rows)) if "".join(rows[i]).strip() and not _is_comment(rows[i])]
-    table = Table(name, headings, [rows[i] for i in kept], np.array(kept, int) + 1, roles, columns)
     for index, row in enumerate(table.rows):
         if len(row) > len(headings) and "".join(row[len(headings) :]).strip() and columns:
             raise table.error(

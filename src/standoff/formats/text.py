@@ -27,6 +27,10 @@ def read_bytes(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
         raise InputError(f"{path}: the file cannot be read ({error.strerror}). Check the path.") from error
 
 
+def has_byte_order_mark(content: bytes) -> bool:
+    return content.startswith(tuple(mark for mark, _ in _MARKS))
+
+
 def unicode_encoding(content: bytes) -> str:
     """The Unicode encoding that a byte-order mark or the zero bytes show; otherwise UTF-8."""
     for mark, encoding in _MARKS:
@@ -39,8 +43,9 @@ def unicode_encoding(content: bytes) -> str:
 
 
 def decode(content: bytes, name: object, encoding: str | None = None, fix: str = "Save it as UTF-8.") -> str:
-    """Text with Unix line ends."""
-    encoding = encoding or unicode_encoding(content)
+    """Text with Unix line ends. A byte-order mark outranks the `encoding`, since the file was saved anew."""
+    if encoding is None or has_byte_order_mark(content):
+        encoding = unicode_encoding(content)
     try:
         text = content.decode(encoding)
     except LookupError as error:

@@ -7,28 +7,53 @@ from pathlib import Path
 import numpy as np
 
 from standoff.errors import InputError
-from standoff.formats.positions import POSITION_ROLES, Notes, parse_crs, read_positions
+from standoff.formats import column_names
+from standoff.formats.crs import parse_crs
+from standoff.formats.positions import POSITION_ROLES, Notes, read_positions
 from standoff.formats.table import Role, Table, read_table
 from standoff.model.findings import Assumption
-from standoff.model.turbines import Farm, Turbines
+from standoff.model.turbines import Circle, Farm, Turbines
 from standoff.model.units import LENGTH_M, ROTATION_RPM
 from standoff.model.words import listed
 from standoff.physics.arrays import Bools, Floats
+from standoff.terrain.geodesy import range_and_bearing
 
 _ROLES = POSITION_ROLES | {
-    "id": Role(("id", "turbine_id", "case_id", "turbine", "wtg", "name", "label", "no", "number")),
-    "hub_height": Role(("hub_height", "hub_height_agl", "hub", "hh", "t_hh"), LENGTH_M, "m"),
-    "rotor_diameter": Role(("rotor_diameter", "rotor", "diameter", "rd", "t_rd"), LENGTH_M, "m"),
-    "tip_height": Role(("tip_height", "tip_height_agl", "total_height", "tip", "t_ttlh"), LENGTH_M, "m"),
-    "rotor_speed": Role(("rotor_speed", "rpm"), ROTATION_RPM, "rpm"),
-    "tower_diameter": Role(("tower_diameter",), LENGTH_M, "m"),
+    "id": Role(column_names.TURBINE_ID),
+    "hub_height": Role(column_names.HUB_HEIGHT, LENGTH_M, "m"),
+    "rotor_diameter": Role(column_names.ROTOR_DIAMETER, LENGTH_M, "m"),
+    "tip_height": Role(column_names.TIP_HEIGHT, LENGTH_M, "m"),
+    "rotor_speed": Role(column_names.ROTOR_SPEED, ROTATION_RPM, "rpm"),
+    "tower_diameter": Role(column_names.TOWER_DIAMETER, LENGTH_M, "m"),
 }
 _MAX_SIZE = 2_000
 _TIP_TOLERANCE_M = 1.0
 
 
 def read_farm_table(path: Path, farm: Farm) -> Table:
-    return read_table(path, _ROLES, farm.encoding)
+    """The rows that the farm's `where` and `within` keep."""
+    table = read_table(path, _ROLES, farm)
+    return _within(table, farm, farm.within) if farm.within and len(table) else table
+
+
+def _within(table: Table, farm: Farm, circle: Circle) -> Table:
+    crs = parse_crs(farm.crs) if farm.crs else None
+    lat, lon = read_positions(table, crs, farm.name, [(circle.lat, circle.lon)], Notes(), may_lack=True)
+    placed = np.isfinite(lat + lon)
+    range_m = np.full(len(table), np.inf)
+    range_m[placed] = range_and_bearing(lat[placed], lon[placed], circle.lat, circle.lon)[0]
+    if not (inside := range_m <= circle.radius_m).any():
+        nearest = (
+            f"the nearest is {range_m.min() / 1000:,.1f} km away" if placed.any() else "none has a position"
+        )
+        raise InputError(
+            f"{table.name}: no turbine lies within {circle.radius_m / 1000:g} km of {circle.lat:g}, {circle.lon:g}; "
+            f"{nearest}. Check the lat, lon and radius of farm.within."
+        )
+    if not placed.all():
+        warning = f"{table.name}, {_rows(table, ~placed)}: the turbine has no position, and is NOT assessed."
+        table = replace(table, warnings=(*table.warnings, warning))
+    return table.take(inside)
 
 
 def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], notes: Notes) -> Turbines:
@@ -36,6 +61,8 @@ def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], note
     table = read_farm_table(path, farm)
     if not len(table):
         raise InputError(f"{path}: the table has a header but no turbines. Add rows, or remove the farm.")
+    notes.add_reading(table, farm.name)
+    sites = [(farm.within.lat, farm.within.lon)] if farm.within else sites
     lat, lon = read_positions(table, parse_crs(farm.crs) if farm.crs else None, farm.name, sites, notes)
     ids = [name or f"row {row}" for name, row in zip(table.texts("id"), table.row_numbers, strict=True)]
     hub_m, rotor_m, tip_m, speed_rpm, tower_m = (
@@ -43,8 +70,15 @@ def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], note
         for key in ("hub_height", "rotor_diameter", "tip_height", "rotor_speed", "tower_diameter")
     )
 
-    def fill(values: Floats, key: str, default: float | None, unit: str) -> Bools:
+    def fill(values: Floats, key: str, default: float | None, unit: str, unfit: Bools | None = None) -> Bools:
         blank = np.isnan(values) & (default is not None)
+        # Registers hold small old turbines, which one default for all would drive into the ground.
+        if unfit is not None and key in table and (blank & unfit).any():
+            notes.warnings.append(
+                f"{table.name}, {_rows(table, blank & unfit)}: with the farm's {key} the rotor would reach "
+                "the ground, so it is not used."
+            )
+            blank &= ~unfit
         if default is not None and blank.any():
             values[blank] = default
             if key in table:
@@ -54,9 +88,12 @@ def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], note
 
     # Two of hub, rotor and tip give the third, which is better than any default.
     rotor_m = np.where(np.isnan(rotor_m) & (tip_m > hub_m), 2 * (tip_m - hub_m), rotor_m)
-    assumed = fill(rotor_m, "rotor_diameter", farm.rotor_diameter_m, "m")
+    too_wide = (farm.rotor_diameter_m or 0) >= np.where(np.isnan(hub_m), tip_m, 2 * hub_m)
+    assumed = fill(rotor_m, "rotor_diameter", farm.rotor_diameter_m, "m", too_wide)
     hub_m = np.where(np.isnan(hub_m), tip_m - rotor_m / 2, hub_m)
-    assumed |= fill(hub_m, "hub_height", farm.hub_height_agl_m, "m")
+    assumed |= fill(
+        hub_m, "hub_height", farm.hub_height_agl_m, "m", rotor_m / 2 >= (farm.hub_height_agl_m or 0)
+    )
     fill(speed_rpm, "rotor_speed", farm.rotor_speed_rpm, "rpm")
     fill(tower_m, "tower_diameter", farm.tower_diameter_m, "m")
     _check_sizes(table, ids, hub_m, rotor_m, tip_m, notes)

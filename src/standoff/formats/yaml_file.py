@@ -1,5 +1,6 @@
 """Reads windIO's YAML, with its `!include` of local files."""
 
+import reprlib
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,9 @@ def read_yaml(path: Path, read: dict[Path, Any] | None = None, depth: int = 0) -
                     f"{path}: it nests deeper than the limit of {MAX_NESTING}. Is it a windIO file?"
                 )
         read[path.resolve()] = yaml.load(text, Loader)
-    except yaml.YAMLError as error:
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: this is not valid YAML: {' '.join(str(error).split())}.") from error
     return read[path.resolve()]
 
@@ -57,5 +60,5 @@ def read_yaml(path: Path, read: dict[Path, Any] | None = None, depth: int = 0) -
 def flat_numbers(values: Any) -> list[float]:
     """A list of numbers. YAML reads some, such as 1e-3, as text."""
     if not isinstance(values, list):
-        raise TypeError(f"{str(values)[:30]!r} is not a list")
+        raise TypeError(f"{reprlib.repr(values)} is not a list")
     return [float(value) for value in values]

@@ -3,26 +3,54 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from dataclasses import fields as dataclass_fields
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from standoff.errors import InputError
 from standoff.model import fields
 from standoff.physics.arrays import Bools, Floats, Ints
 
 Texts = NDArray[np.object_]
 
 
-class Farm(fields.Section):
+def _as_texts(written: object) -> tuple[str, ...]:
+    values = written if isinstance(written, list | tuple) else [written]
+    if not values or not all(isinstance(value, str | int | float) for value in values):
+        raise InputError('give a value, or a list of values such as ["NH", "VT"].')
+    return tuple(map(str, values))
+
+
+_Values = Annotated[
+    tuple[str, ...], BeforeValidator(_as_texts, json_schema_input_type=str | float | list[str | float])
+]
+
+
+class TableSource(fields.Section):
+    """How a table is read, where its file does not say."""
+
+    crs: str | None = None
+    encoding: str | None = None
+    layer: str | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    where: dict[str, _Values] = Field(default_factory=dict)
+
+
+class Circle(fields.Place):
+    """The ground within a distance of a place."""
+
+    radius_m: fields.Distance = Field(alias="radius")
+
+
+class Farm(TableSource):
     """Where a farm's turbines are listed, and the values that fill what the list leaves out."""
 
     name: fields.Name
     turbines: str
     status: Literal["proposed", "existing"] = "proposed"
-    crs: str | None = None
-    encoding: str | None = None
+    within: Circle | None = None
     hub_height_agl_m: fields.Size | None = Field(None, alias="hub_height")
     rotor_diameter_m: fields.Size | None = Field(None, alias="rotor_diameter")
     rotor_speed_rpm: fields.Rotation | None = Field(None, alias="rotor_speed")
