@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench install
+.PHONY: demo test test-install lint bench install
 
 demo: install
 	$(BIN)/standoff demo
 
 test: .venv/dev-installed
 	$(BIN)/python -m pytest
+
+test-install:
+	PYTHON=$(PYTHON) .ci/install
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 
 from standoff import InputError, __version__
-from standoff.cli import assess, calc, doppler, plan
+from standoff.cli import assess, calc, check, doppler, plan, terrain
+from standoff.cli.kernel_cache import ensure_kernel_cache
 from standoff.errors import ArgumentError
 
 app = typer.Typer(
     help="What a wind farm or a radar will disturb, by how much, and what would fix it.",
-    epilog="Start with: standoff demo. Exit codes: 0 done, 1 --fail-on met, 2 bad input.",
+    epilog="Start with: standoff demo. Exit codes: 0 done, 1 --fail-on met or a download failed, 2 bad input.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -22,6 +23,8 @@ app = typer.Typer(
 for command in (
     assess.demo,
     assess.init,
+    terrain.terrain,
+    check.check,
     assess.assess,
     doppler.doppler,
     plan.ceiling,
@@ -45,6 +48,7 @@ def _options(
     ] = False,
 ) -> None:
     """Options that come before the command."""
+    ensure_kernel_cache()
 
 
 def main() -> None:

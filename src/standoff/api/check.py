@@ -1,0 +1,222 @@
+"""Says what was understood of a study, without assessing it."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pyproj
+
+from standoff.checks.coverage import terrain_coverage
+from standoff.checks.jobs import plan, scoped
+from standoff.checks.run import note_terrain
+from standoff.checks.scene import Scene, open_scene
+from standoff.errors import InputError
+from standoff.formats.crs import parse_crs
+from standoff.formats.file_kind import kind_of
+from standoff.formats.study_file import load_study
+from standoff.formats.study_layout import load_layout
+from standoff.formats.table import Table
+from standoff.formats.turbine_table import read_farm_table
+from standoff.model.findings import Assumption
+from standoff.model.radar import Radar
+from standoff.model.study import Study
+from standoff.model.turbines import Farm
+from standoff.model.words import aligned, counted, distance, frequency, height, listed
+from standoff.physics.arrays import Floats
+from standoff.terrain.geodesy import place_name, range_and_bearing, wrap_deg
+
+_MOST_ROWS = 40
+
+
+@dataclass
+class Review:
+    """Text to read. `errors` are what would stop an assessment."""
+
+    sections: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+def review_study(path: Path) -> Review:
+    """Raises `InputError` only if the layout itself cannot be read; other faults are all gathered."""
+    review = Review()
+    try:
+        study = scoped(load_study(path))
+    except InputError as error:
+        study = scoped(load_layout(path))
+        hint = f" To fetch terrain: standoff terrain {path} --download"
+        review.errors.append(f"{error}{hint * ('terrain.files' in str(error))}")
+    counts = len(study.farms), len(study.turbines), len(study.radars), len(study.links), len(study.routes)
+    totals = list(map(counted, counts, ("farm", "turbine", "radar", "link", "route")))
+    review.sections.append(f"{study.name}\n{listed(totals)}.")
+    review.sections += [_farm(study, farm) for farm in study.farms]
+    review.sections += _victims(study)
+    review.warnings += study.warnings
+    assumptions = list(study.assumptions)
+    if not review.errors:
+        try:
+            with open_scene(study) as scene:
+                _on_the_ground(scene, review)
+                assumptions += scene.assumptions
+        except InputError as error:
+            review.errors.append(str(error))
+    review.sections.append(_assumed(assumptions))
+    return review
+
+
+def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int) -> str:
+    every = list(rows)
+    lines = aligned(headings, every[:_MOST_ROWS], text_columns).splitlines()
+    more = [f"and {len(every) - _MOST_ROWS:,} more"] * (len(every) > _MOST_ROWS)
+    return "\n  ".join([title, *lines, *more])
+
+
+def _farm(study: Study, farm: Farm) -> str:
+    path = study.path.parent / farm.turbines.replace("\\", "/")
+    table = read_farm_table(path, farm)
+    own = study.turbines.take(np.flatnonzero(study.turbines.farm == farm.name))
+    lon = own.lon[0] + wrap_deg(own.lon - own.lon[0])
+    corners = [place_name(end(own.lat), float(wrap_deg(end(lon)))) for end in (min, max)]
+    columns = [
+        f'{key} = "{column.heading}"{f" in {column.unit}" * bool(column.unit)}'
+        for key, column in table.columns.items()
+    ]
+    used = {column.index for column in table.columns.values()}
+    unused = [f'"{name}"' for index, name in enumerate(table.headings) if index not in used and name]
+    facts = {
+        "columns": ", ".join(columns),
+        "not used": listed(unused, most=12),
+        "CRS": _positions_crs(path, table, farm),
+        "extent": " to ".join(dict.fromkeys(corners)),
+        "hubs": _span(own.hub_height_agl_m),
+        "rotors": _span(own.rotor_diameter_m),
+        "tips": _span(own.tip_height_agl_m),
+    }
+    title = f'Farm "{farm.name}": {counted(len(own), f"{farm.status} turbine")} from {farm.turbines}'
+    return "\n  ".join([title, *(f"{label:<9} {text}" for label, text in facts.items() if text)])
+
+
+def _positions_crs(path: Path, table: Table, farm: Farm) -> str:
+    crs = parse_crs(farm.crs) if farm.crs else None
+    if crs is None and kind_of(path) not in ("text", "workbook"):
+        return "the file's own, converted to WGS 84 (EPSG:4326)"
+    has_grid = any(x in table and y in table for x, y in (("easting", "northing"), ("x", "y")))
+    # A projected CRS does not apply to columns of latitude and longitude.
+    return _crs_name(crs if crs and (crs.is_geographic or has_grid) else pyproj.CRS("EPSG:4326"))
+
+
+def _crs_name(crs: pyproj.CRS) -> str:
+    authority = crs.to_authority()
+    return f"{crs.name} ({':'.join(authority)})" if authority else crs.name
+
+
+def _span(sizes_m: Floats) -> str:
+    known_m = sizes_m[np.isfinite(sizes_m)]
+    if not len(known_m):
+        return "not given"
+    text = " to ".join(dict.fromkeys([height(known_m.min()), height(known_m.max())]))
+    return text + f"; not given for {len(sizes_m) - len(known_m):,}" * (len(known_m) < len(sizes_m))
+
+
+def _victims(study: Study) -> list[str]:
+    def length(lat: Sequence[float], lon: Sequence[float]) -> str:
+        lats, lons = np.array(lat), np.array(lon)
+        return distance(float(range_and_bearing(lats[:-1], lons[:-1], lats[1:], lons[1:])[0].sum()))
+
+    radars = [
+        (
+            radar.name,
+            radar.kind,
+            place_name(radar.lat, radar.lon),
+            frequency(radar.frequency_hz) if radar.frequency_hz else "not given",
+        )
+        for radar in study.radars
+    ]
+    links = [
+        (
+            link.name,
+            link.kind,
+            frequency(link.frequency_hz),
+            length([link.tx.lat, link.rx.lat], [link.tx.lon, link.rx.lon]),
+        )
+        for link in study.links
+    ]
+    routes = [
+        (
+            route.name,
+            route.kind,
+            len(route.points),
+            length([point.lat for point in route.points], [point.lon for point in route.points]),
+        )
+        for route in study.routes
+    ]
+    tables: list[tuple[str, list[str], Sequence[Sequence[object]], int]] = [
+        ("Radars", ["name", "kind", "position", "frequency"], radars, 3),
+        ("Links", ["name", "kind", "frequency", "length"], links, 2),
+        ("Routes", ["name", "kind", "points", "length"], routes, 2),
+    ]
+    return [_table(*table) for table in tables if table[2]]
+
+
+def _on_the_ground(scene: Scene, review: Review) -> None:
+    note_terrain(scene)
+    review.sections += [_rasters(scene), *_coverage(scene)]
+    review.warnings += [*scene.footing.warnings, *scene.warnings]
+    jobs = plan(scene.study, scene.footing)
+    for job in jobs:
+        try:
+            scene.site(job.victim) if isinstance(job.victim, Radar) else scene.ends(job.victim)
+        except InputError as error:
+            review.errors.append(str(error))
+    rows = [(job.victim.name, f"{len(job.turbines):,}", ", ".join(job.checks)) for job in jobs]
+    review.sections.append(_table("Checks that apply", ["to", "turbines", "checks"], rows, 3))
+
+
+def _rasters(scene: Scene) -> str:
+    terrain = scene.terrain
+    if not terrain.rasters:
+        return "Terrain: none. Everything is open sea."
+    kinds = Counter((raster.projection.wkt, float(f"{raster.cell_m:.2g}")) for raster in terrain.rasters)
+    lines = [
+        f"{counted(count, 'raster')} in {_crs_name(pyproj.CRS(wkt))} with cells of {cell_m:g} m"
+        for (wkt, cell_m), count in kinds.items()
+    ]
+    title = f"Terrain: {listed([path.name for path in scene.study.terrain_paths], most=3)}"
+    extent = f"{terrain.describe_bounds()}; outside is {scene.study.terrain.outside}"
+    if count := len(scene.turbines):
+        known = int(np.isfinite(scene.ground_amsl_m).sum())
+        lines.append(f"known ground under {known:,} of {counted(count, 'turbine')}")
+    return "\n  ".join([title, extent, *lines])
+
+
+def _coverage(scene: Scene) -> list[str]:
+    if not scene.terrain.rasters:
+        return []
+    found = terrain_coverage(scene.study, scene.terrain)
+    rows = [
+        (kind, *(f"{counts[kind]:,}" for counts in (found.paths, found.uncovered, found.with_voids)))
+        for kind in found.paths
+    ]
+    title = "Coverage" + " (of many ends close together, one stands for all)" * found.is_sample
+    missing = (
+        f"Missing tiles, in whole or in part: {listed([tile.name for tile in sorted(found.missing)], most=60)}.\n"
+        f'  A finding that needs their ground is "unknown". See: standoff terrain {scene.study.path}'
+        if found.missing
+        else "Missing tiles: none, as the study takes all ground outside its files for sea."
+        if scene.terrain.outside_is_sea
+        else "Missing tiles: none."
+    )
+    return [_table(title, ["paths", "in all", "leave the terrain", "cross a void"], rows, 1), missing]
+
+
+def _assumed(assumptions: Sequence[Assumption]) -> str:
+    """One line for each subject and reason: a preset gives a dozen values for the same one."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for note in dict.fromkeys(assumptions):
+        groups.setdefault((note.subject, note.why), []).append(f"{note.key} = {note.value}")
+    lines = [f"{subject}: {', '.join(values)}. {why}" for (subject, why), values in groups.items()]
+    more = [f"and {len(lines) - _MOST_ROWS:,} more"] * (len(lines) > _MOST_ROWS)
+    last = "Each check may assume more. The report lists all."
+    return "\n  ".join(["Assumed", *lines[:_MOST_ROWS], *more, last])

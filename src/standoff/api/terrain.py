@@ -1,0 +1,88 @@
+"""Finds and fetches the Copernicus tiles that a study needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from standoff.checks.paths import LONGEST_M, study_paths
+from standoff.errors import ArgumentError, InputError
+from standoff.formats.study_layout import load_layout
+from standoff.model import fields
+from standoff.model.arguments import Arguments
+from standoff.model.study import Study
+from standoff.model.words import counted, distance
+from standoff.terrain.copernicus import BASE_URL, Edition
+from standoff.terrain.tile_cache import State, TileCache
+from standoff.terrain.tiles import Tile, tiles_along, tiles_near
+
+MAX_TILES = 2_000
+# Ghosts, clutter cells and Fresnel zones lie beside the paths themselves.
+_MARGIN = "5 km"
+
+
+@dataclass(frozen=True)
+class TileReport:
+    study: Study
+    edition: Edition
+    folder: Path
+    states: dict[Tile, State]
+    failures: dict[Tile, str]
+    warnings: list[str]
+
+
+def gather_tiles(
+    path: Path,
+    *,
+    download: bool,
+    resolution_m: int,
+    cache: Path | None,
+    margin: str | None,
+    radius: str | None,
+    base_url: str | None,
+    progress: Callable[[int, int, str], None],
+) -> TileReport:
+    """Nothing is written, and no connection is made, without `download`."""
+    arguments, base_url = Arguments(), base_url or BASE_URL
+    margin_m = arguments.read("margin", margin, fields.Distance, _MARGIN)
+    radius_m = arguments.optional("radius", radius, fields.Distance)
+    if not base_url.startswith(("https://", "http://")):
+        raise ArgumentError("base_url", f'"{base_url}" is not a web address. Begin it with https://.')
+    study = load_layout(path)
+    tiles, warnings = needed_tiles(study, margin_m, radius_m)
+    if not tiles:
+        raise InputError(f"{path}: it names no place. Add a [[farm]], a [[radar]] or a [[link]].")
+    store = TileCache(cache or path.parent / "copernicus", Edition(resolution_m), base_url)
+    failures = {}
+    if download:
+        if len(tiles) > MAX_TILES:
+            raise InputError(
+                f"{path}: it needs {len(tiles):,} tiles, and the limit is {MAX_TILES:,}. "
+                "Check its positions, set scope.radar_reach, or give a smaller --margin or --radius."
+            )
+        try:
+            # Such a study would take a tile that did not come for sea.
+            failures = store.fill(tiles, study.terrain.outside == "sea", progress)
+        except OSError as error:
+            cause = f"{store.folder} cannot be written ({error.strerror or error}). Choose another folder."
+            raise ArgumentError("cache", cause) from error
+    states = {tile: store.state(tile) for tile in tiles}
+    return TileReport(study, Edition(resolution_m), store.folder, states, failures, warnings)
+
+
+def needed_tiles(study: Study, margin_m: float, radius_m: float | None) -> tuple[list[Tile], list[str]]:
+    """The tiles near every site, turbine and path, and within `radius_m` of a radar; and warnings."""
+    radars = np.array([(radar.lat, radar.lon) for radar in study.radars]).reshape(-1, 2).T
+    tiles = tiles_near(study.turbines.lat, study.turbines.lon, margin_m)
+    tiles |= tiles_near(radars[0], radars[1], max(margin_m, radius_m or 0.0))
+    too_long = 0
+    for paths in study_paths(study):
+        too_long += int((paths.length_m > LONGEST_M).sum()) * (paths.kind != "along routes")
+        length_m = paths.length_m if paths.kind == "along routes" else np.minimum(paths.length_m, LONGEST_M)
+        tiles |= tiles_along(paths.lat, paths.lon, paths.bearing_deg, length_m, margin_m + paths.spread_m)
+    warning = (
+        f"Only the first {distance(LONGEST_M)} of {counted(too_long, 'longer path')} can get tiles. "
+        "Check the positions for swapped or unsigned coordinates, or set scope.radar_reach."
+    )
+    return sorted(tiles), [*study.warnings, *[warning] * bool(too_long)]
