@@ -1,14 +1,23 @@
 """Writes any result's files, all or none."""
 
 import os
+from dataclasses import replace
+from fnmatch import fnmatch
 from pathlib import Path
 
 from standoff.checks.doppler_run import Doppler
 from standoff.formats.doppler_files import write_doppler_files
+from standoff.formats.features import features_of
+from standoff.formats.geopackage_output import write_geopackage
+from standoff.formats.gis_output import write_geojson
+from standoff.formats.kmz_output import write_kmz
 from standoff.formats.plan_files import write_ceiling_files, write_repair_files, write_siting_files
+from standoff.formats.raster_output import RASTER_PATTERNS, write_rasters
 from standoff.formats.results import write_csv, write_json, write_parquet
 from standoff.formats.staging import staged
-from standoff.model.assessment import Assessment
+from standoff.formats.workbook_output import write_workbook
+from standoff.model.assessment import LARGE_FINDINGS, Assessment
+from standoff.model.study import Study
 from standoff.planning.ceiling import Ceiling
 from standoff.planning.repair import Repair
 from standoff.planning.siting import Siting
@@ -16,15 +25,34 @@ from standoff.report.doppler_page import render_doppler
 from standoff.report.page import render_report
 from standoff.report.plan_pages import render_ceiling, render_repair, render_siting
 
+_ASSESSMENT_FILES = (
+    "report.html",
+    "findings.csv",
+    "findings.parquet",
+    *(f"results.{suffix}" for suffix in ("json", "gpkg", "geojson", "kmz", "xlsx")),
+    *RASTER_PATTERNS,
+    # What a GIS leaves beside them. It would apply the old journal and statistics to the new files.
+    "results.gpkg-wal",
+    "results.gpkg-shm",
+    *(f"{pattern}.aux.xml" for pattern in RASTER_PATTERNS),
+)
+# The files that one run of a command writes and the next may not.
+_OUTDATED: dict[type, tuple[str, ...]] = {
+    Assessment: _ASSESSMENT_FILES,
+    Repair: _ASSESSMENT_FILES,
+    Ceiling: ("buildable.geojson", "ceiling.tif.aux.xml"),
+    Doppler: ("echo.sigmf-*", "echo-[0-9][0-9][0-9].sigmf-*"),
+}
+
 
 def write_results(
     result: Assessment | Doppler | Ceiling | Repair | Siting, folder: str | os.PathLike[str]
 ) -> Path:
     """Write the files that the result's command writes. Gives the path of its page."""
-    with staged(Path(folder)) as scratch:
+    with staged(Path(folder), _OUTDATED.get(type(result), ())) as scratch:
         match result:
             case Assessment():
-                name = _write_assessment(result, scratch)
+                name = _write_assessment(result, scratch, Path(folder))
             case Doppler():
                 write_doppler_files(result, scratch)
                 name = _write_page(scratch / "doppler.html", render_doppler(result))
@@ -34,7 +62,7 @@ def write_results(
             case Repair():
                 write_repair_files(result, scratch)
                 if result.after:
-                    _write_assessment(result.after, scratch)
+                    _write_assessment(result.after, scratch, Path(folder))
                 name = _write_page(scratch / "repair.html", render_repair(result))
             case Siting():
                 write_siting_files(result, scratch)
@@ -42,12 +70,48 @@ def write_results(
     return Path(folder, name)
 
 
-def _write_assessment(assessment: Assessment, folder: Path) -> str:
+def _write_assessment(assessment: Assessment, folder: Path, destination: Path) -> str:
+    # A study may be large only by its number of radars and links, and then every format is still cheap.
+    rows = len(assessment.study.turbines) + sum(map(len, assessment.tables))
+    in_full = not assessment.is_large or rows < LARGE_FINDINGS
+    if _reads_terrain_from(assessment.study, destination):
+        note = (
+            "No GeoTIFF is written, as terrain.files would read it as terrain. Choose another output folder."
+        )
+        assessment = replace(assessment, warnings=(*assessment.warnings, note))
+    elif not assessment.is_large:
+        write_rasters(assessment, folder)
+    layers = features_of(assessment, with_sight_lines=in_full)
+    write_geopackage(folder / "results.gpkg", layers)
+    if in_full:
+        write_kmz(folder / "results.kmz", assessment.study.name, layers)
+        write_geojson(
+            folder / "results.geojson",
+            ((shape, {"layer": layer.name} | row) for layer in layers for shape, row in layer.rows()),
+        )
+        write_workbook(assessment, folder / "results.xlsx")
     write_json(assessment, folder / "results.json")
     write_csv(assessment, folder / "findings.csv")
     if assessment.is_large:
         write_parquet(assessment, folder / "findings.parquet")
     return _write_page(folder / "report.html", render_report(assessment))
+
+
+def _reads_terrain_from(study: Study, folder: Path) -> bool:
+    """Whether a pattern in terrain.files would match a raster that is written to the folder."""
+    for written in study.terrain.files:
+        pattern = Path(written.replace("\\", "/"))
+        if any(fnmatch(name, pattern.name) for name in RASTER_PATTERNS):
+            # The folder that holds the pattern's first wildcard, and the rest of the pattern.
+            fixed = next(part for part in pattern.parents if not set("*?[") & set(str(part)))
+            root, rest = (study.path.parent / fixed).resolve(), pattern.parent.relative_to(fixed)
+            if folder.resolve().is_relative_to(root):
+                below = folder.resolve().relative_to(root)
+                if "**" in rest.parts or (
+                    len(below.parts) == len(rest.parts) and fnmatch(str(below), str(rest))
+                ):
+                    return True
+    return False
 
 
 def _write_page(path: Path, page: str) -> str:

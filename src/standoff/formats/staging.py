@@ -4,7 +4,7 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,8 +12,11 @@ from standoff.errors import InputError
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files replace their namesakes in `folder` once the block has succeeded."""
+def staged(folder: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
+    """A scratch folder whose files replace their namesakes in `folder` once the block has succeeded.
+
+    Files that match an `outdated` pattern go at the same time: an earlier run's must not pass for this one's.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".standoff-", dir=folder))
@@ -21,7 +24,7 @@ def staged(folder: Path) -> Iterator[Path]:
             (scratch / "new").mkdir()
             yield scratch / "new"
             with _uninterrupted():
-                _move_in(scratch / "new", scratch, folder)
+                _move_in(scratch / "new", scratch, folder, outdated)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
@@ -31,10 +34,13 @@ def staged(folder: Path) -> Iterator[Path]:
         ) from error
 
 
-def _move_in(new: Path, aside: Path, folder: Path) -> None:
+def _move_in(new: Path, aside: Path, folder: Path, outdated: Sequence[str]) -> None:
     """Move all files or none: a spreadsheet may hold one of the old ones locked."""
     done: list[tuple[Path, Path]] = []
     try:
+        for file in sorted({file for pattern in outdated for file in folder.glob(pattern) if file.is_file()}):
+            file.replace(aside / file.name)
+            done.append((file, aside / file.name))
         for file in sorted(new.iterdir()):
             target = folder / file.name
             if target.is_dir():

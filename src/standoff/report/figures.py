@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -38,6 +39,30 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "standoff",
     "text.parse_math": False,
 }
+# Matplotlib's own font has no Chinese or Korean. These come with Linux, Windows and macOS.
+_CHINESE_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Source Han Sans SC",
+    "Noto Sans SC",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Hiragino Sans GB",
+    "WenQuanYi Micro Hei",
+    "WenQuanYi Zen Hei",
+    "Arial Unicode MS",
+)
+_KOREAN_FONTS = ("Noto Sans KR", "Malgun Gothic", "Apple SD Gothic Neo", "AppleGothic", "NanumGothic")
+
+
+@cache
+def _font_families() -> list[str]:
+    """The usual font, then an installed one for each script that it lacks. Naming an absent one logs warnings."""
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    found = ([name for name in names if name in installed] for names in (_CHINESE_FONTS, _KOREAN_FONTS))
+    return ["sans-serif", *(names[0] for names in found if names)]
 
 
 @contextmanager
@@ -45,7 +70,8 @@ def _style() -> Iterator[None]:
     import matplotlib
 
     colours = matplotlib.rcsetup.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY])  # type: ignore[attr-defined]
-    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": colours}), warnings.catch_warnings():
+    style: dict[Any, Any] = _STYLE | {"axes.prop_cycle": colours, "font.family": _font_families()}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
