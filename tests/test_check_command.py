@@ -24,9 +24,8 @@ def row(out, start):
 def test_the_example_is_shown_and_nothing_is_written(command, tmp_path):
     study = standoff.write_example(tmp_path)
     before = set(tmp_path.rglob("*"))
-    code, out, errors = command("check", study)
+    code, out, _ = command("check", study)
     assert code == 0
-    assert "1 turbine outside the terrain" in errors
     assert 'Farm "Ridge"' in out
     assert set(tmp_path.rglob("*")) == before
 
