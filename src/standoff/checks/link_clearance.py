@@ -76,7 +76,7 @@ class Corridor(NamedTuple):
         )
 
     def highest_tip_amsl_m(self, lat: Floats, lon: Floats, rotor_radius_m: float, k_factor: float) -> Floats:
-        """Up to here a turbine is clear by passing under the link; infinite beside it, and minus that in a near field."""
+        """Up to here a turbine passes clear under the link; +∞ beside it, and −∞ in a near field."""
         along_m, aside_m = self.along_and_aside_m(lat, lon)
         spare_m, zone_m = rotor_radius_m + self.uncertainty_m, self.zone_m(along_m)
         under = np.hypot(aside_m, along_m - np.clip(along_m, 0, self.length_m)) < zone_m + spare_m

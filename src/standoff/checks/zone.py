@@ -104,7 +104,7 @@ def _beam_edges_deg(scene: Scene, radar: Radar, rules: RuleSet) -> Floats | None
         scene.assume(
             radar.name, "beamwidth_v", f"{beamwidth_deg:g}°", "The beam of the rule set, for its zones."
         )
-    return np.sort(tilts_deg) - beamwidth_deg / 2
+    return np.asarray(np.sort(tilts_deg) - beamwidth_deg / 2)
 
 
 def _tilts_entered(scene: Scene, radar: Radar, rules: RuleSet, lines: Sightlines) -> Ints | None:
@@ -133,9 +133,9 @@ def _rings(scene: Scene, radar: Radar, zones: list[Zone]) -> Layer:
 
 
 def height_rules(scene: Scene, radar: Radar, avoided: Collection[str]) -> Floats:
-    """The zones with an avoided verdict, for a map: each one's outer range, and the slope under which a tip is free of it.
+    """For each zone with an avoided verdict, its outer range and the slope under which a tip is free of it.
 
-    A tip that is hidden is free too, unless the slope is NaN. A rule that cannot be applied forbids everything in range.
+    A tip that is hidden is free too, unless the slope is NaN. A rule that cannot be applied forbids all in range.
     """
     rules = scene.study.rules_for(radar)
     zones = zones_for(radar, rules)

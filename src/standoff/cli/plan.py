@@ -14,7 +14,9 @@ Bounds = Annotated[str | None, flag("In degrees.", "WEST,SOUTH,EAST,NORTH")]
 def _run(context: typer.Context, function: str, **changes: Any) -> None:
     from standoff.report.plan_pages import lead_of
 
-    options = {name: None if value == () else value for name, value in context.params.items()} | changes
+    options: dict[str, Any] = {
+        name: None if value == () else value for name, value in context.params.items()
+    } | changes
     study, out = options.pop("study"), options.pop("out")
     with progress_bar() as progress:
         result = getattr(standoff, function)(standoff.load_study(study), progress=progress, **options)

@@ -27,7 +27,8 @@ def assign(options: Sequence[Options], least_m: Callable[[int, int], float]) -> 
     from scipy.sparse.csgraph import connected_components
 
     def fits(i: int, j: int, chosen: int) -> Bools:
-        return ~(np.linalg.norm(options[j].place_m - options[i].place_m[chosen], axis=1) < least_m(i, j))
+        apart_m: Floats = np.linalg.norm(options[j].place_m - options[i].place_m[chosen], axis=1)
+        return ~(apart_m < least_m(i, j))
 
     centres_m = np.array(
         [np.nan_to_num(np.fmax.reduce(one.place_m) + np.fmin.reduce(one.place_m)) / 2 for one in options]
@@ -56,7 +57,7 @@ def assign(options: Sequence[Options], least_m: Callable[[int, int], float]) -> 
 def _search(
     members: list[int], options: Sequence[Options], near: Bools, fits: Callable[[int, int, int], Bools]
 ) -> tuple[list[int], bool]:
-    """Depth first. A branch ends when its cost so far, with the cheapest option left to each of the rest, is no gain."""
+    """Depth first. A branch ends when even the cheapest option left to each of the rest brings no gain."""
     best = [len(options[i].cost) - 1 for i in members]
     best_cost, trials = sum(float(options[i].cost[-1]) for i in members), 0
     stack = [(list[int](), 0.0, [np.ones(len(options[i].cost), bool) for i in members])]

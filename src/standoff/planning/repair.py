@@ -318,7 +318,7 @@ class Mender:
                     turbine, kept[others], earth_centred_m(layout.lat[others], layout.lon[others])
                 )
                 moves = moves.take(self._passing(turbine, moves, self._no_worse(turbine, CONFLICT)))
-                tries = (
+                tries: Iterable[float] = (
                     np.unique(np.linspace(0, 1, _JOINT_TRIES) ** 2 * (len(moves.cost) - 1) // 1)
                     if len(moves.cost) and turbine not in causes
                     else []

@@ -18,7 +18,7 @@ from standoff.model.findings import CLEAR, CONFLICT, UNKNOWN, Assumption
 from standoff.model.layers import Grid, Relief
 from standoff.model.radar import Radar
 from standoff.model.study import Study
-from standoff.physics.arrays import Floats, Ints
+from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.earth import ray_slope
 from standoff.terrain.geodesy import destination, range_and_bearing
 
@@ -172,7 +172,7 @@ def _measure(
     if len(scene.turbines) and radar.kind == "secondary":
         tables = secondary_radar(scene, trial, with_maps=False).tables
         ssr_turbines = int(
-            np.any([table.verdict != CLEAR for table in tables if not table.via], axis=0).sum()
+            np.sum(np.any([table.verdict != CLEAR for table in tables if not table.via], axis=0))
         )
         longest_m: dict[str, float] = {}
         for table in (table for table in tables if table.via):
@@ -223,7 +223,7 @@ def compute_siting(
     progress: Progress,
 ) -> Siting:
     target, *targets = targets_of(whole, radar, altitude_amsl_m)
-    grounded = np.isfinite(
+    grounded: Bools = np.isfinite(
         whole.terrain.ground(*np.array([(place.lat, place.lon) for place in places]).T).amsl_m
     )
     for place in (place for place, known in zip(places, grounded, strict=True) if not known):

@@ -1,5 +1,7 @@
 """The pages of a ceiling map, a repair and a siting."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -214,7 +216,7 @@ def _siting_lead(siting: Siting) -> str:
 def render_siting(siting: Siting) -> str:
     assert siting.relief is not None
     found = siting.candidates
-    measures = {
+    measures: dict[str, list[Any]] = {
         "Turbines in sight": [one.turbines_in_sight for one in found],
         "Turbines that disturb": [one.ssr_turbines for one in found],
         "Route disturbed (km)": [None if one.ssr_route_m is None else one.ssr_route_m / 1e3 for one in found],

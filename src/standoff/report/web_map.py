@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -189,9 +190,9 @@ def repair_map(repair: Repair) -> dict[str, Any]:
             findings.add(
                 _turbine_entries(frame, assessment, shown),
                 assessment,
-                lambda table, when=when: (when, f"{table.owner}, {table.check}"),
+                partial(_repair_label, when),
                 CONCERN,
-            )  # type: ignore[misc]
+            )
     places = dict(zip(before.id, zip(before.lon, before.lat, strict=True), strict=True))
     shapes = [
         Shape(
@@ -216,3 +217,7 @@ def repair_map(repair: Repair) -> dict[str, Any]:
         "compares": True,
         "focus": [frame.place(change.lat, change.lon) for change in repair.changes],
     }
+
+
+def _repair_label(when: str, table: FindingTable) -> tuple[str, str]:
+    return when, f"{table.owner}, {table.check}"

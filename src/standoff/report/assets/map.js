@@ -37,8 +37,8 @@
       const group = L.layerGroup(layer.shapes.map((shape) => {
         const style = { color: colours[shape.style], weight: 1.5, fillOpacity: 0.25 };
         const pointToLayer = (_, at) => L.circleMarker(at, { radius: shape.tag ? 6 : 3 });
-        const drawn = L.geoJSON(shape.geometry, { style, pointToLayer, smoothFactor: 0.3 })
-          .bindTooltip(() => element("span", "", shape.label), { sticky: true });
+        const onEachFeature = (_, part) => part.bindTooltip(() => element("span", "", shape.label), { sticky: true });
+        const drawn = L.geoJSON(shape.geometry, { style, pointToLayer, onEachFeature, smoothFactor: 0.3 });
         const [lon, lat] = shape.geometry.coordinates.flat(3);
         return shape.tag ? L.layerGroup([drawn, tag(shape.tag, [lat, lon], "ring")]) : drawn;
       }));
