@@ -100,6 +100,8 @@ def test_the_geopackage_has_turbines_at_their_tips(out):
     assert [row[1:3] for row in rows[:3]] == [("concern", 200), ("clear", 200), ("unknown", None)]
     assert point_of(rows[0][3]) == pytest.approx((*away(90, 60_000)[::-1], 200), abs=1e-7)
     assert len(point_of(rows[2][3])) == 2
+    altitudes = dict(query(out, "select table_name, z from gpkg_geometry_columns"))
+    assert (altitudes["zones"], altitudes["radars"], altitudes["turbines"]) == (0, 1, 2)
     assert point_of(query(out, "select geom from radars")[0][0]) == (10, 60, 30)
 
 

@@ -60,6 +60,7 @@ def test_the_results_of_a_case_fit(case, tmp_path, name):
         {"radar": [{"table": "radars.csv", "height": "20 m"}]},
         {"link": [{"table": "links.csv", "modulation": "qpsk", "tx": {"power": "1 W"}}]},
         {"route": [{"name": "A", "kind": "shipping", "file": "lane.geojson"}]},
+        {"farm": [{"name": "F", "turbines": "all.xlsx", "within": {"lat": 1, "lon": 2, "radius": "5 km"}}]},
         {"limits": {"i_over_n": "-10 dB"}},
     ],
 )

@@ -74,7 +74,7 @@ def _write_assessment(assessment: Assessment, folder: Path, destination: Path) -
     # A study may be large only by its number of radars and links, and then every format is still cheap.
     rows = len(assessment.study.turbines) + sum(map(len, assessment.tables))
     in_full = not assessment.is_large or rows < LARGE_FINDINGS
-    if _reads_terrain_from(assessment.study, destination):
+    if not assessment.is_large and _reads_terrain_from(assessment.study, destination):
         note = (
             "No GeoTIFF is written, as terrain.files would read it as terrain. Choose another output folder."
         )

@@ -1,9 +1,10 @@
 """Writes layers of features as one GeoPackage."""
 
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,17 @@ def write_geopackage(path: Path, layers: Sequence[Features]) -> None:
                 )
             except (errors.DataSourceError, errors.DataLayerError) as error:
                 raise OSError(str(error)) from error
+        _allow_flat_shapes(draft, [layer.name for layer in layers if not shapely.has_z(layer.shapes).all()])
         shutil.move(draft, path)
+
+
+def _allow_flat_shapes(path: Path, names: Sequence[str]) -> None:
+    """GDAL declares altitudes mandatory (1). Where some are unknown, the standard wants optional (2)."""
+    with closing(sqlite3.connect(path)) as database, database:
+        database.executemany(
+            "UPDATE gpkg_geometry_columns SET z = 2 WHERE z = 1 AND table_name = ?",
+            [(name,) for name in names],
+        )
 
 
 @contextmanager
