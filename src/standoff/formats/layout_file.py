@@ -21,7 +21,8 @@ def rewritten_layout(study: Study, farm: Farm, layout: Turbines) -> tuple[list[s
     before = study.turbines
     old_index = {name: index for index, name in enumerate(before.id)}
     cells_by_row = dict(zip(table.row_numbers.tolist(), table.rows, strict=True))
-    x = table.numbers("x", may_be_thousands=True) if farm.crs and "easting" not in table else None
+    is_on_grid = farm.crs and parse_crs(farm.crs).is_projected and "easting" not in table
+    x = table.numbers("x", may_be_thousands=True) if is_on_grid else None
     x_by_row = {} if x is None else dict(zip(table.row_numbers.tolist(), x.tolist(), strict=True))
     rows = []
     for new in np.flatnonzero(layout.farm == farm.name):
@@ -69,7 +70,7 @@ def _position_cells(
     if crs:
         east, north = (f"{value:.{2 if crs.is_projected else 8}f}" for value in project(*new))
         cells |= {"easting": east, "northing": north, "x": east, "y": north}
-        if old_x is not None and crs.is_projected:
+        if old_x is not None:
             old_east, old_north = project(*old)
             if abs(old_x - old_north) < abs(old_x - old_east):
                 cells |= {"x": north, "y": east}

@@ -51,7 +51,9 @@ def guess_encoding(content: bytes, known_words: Callable[[str], int] = lambda _:
         everyday = sum("가" <= one <= "힣" and len(one.encode("euc_kr")) == 2 for one in letters)
         if everyday >= 0.9 * len(letters):
             return "cp949"
-    if "gb18030" in fitting and _decodes(sample, "gb2312"):
+    # Everyday Chinese keeps to the first level of GB 2312; Cyrillic read as Chinese does not.
+    rare = sum(lead >= 0xD8 for run in runs for lead in run[::2])
+    if "gb18030" in fitting and _decodes(sample, "gb2312") and rare <= sum(map(len, runs)) / 4:
         return "gb18030"
     from charset_normalizer import from_bytes
 

@@ -1,5 +1,6 @@
 """Reads the layers of a map file of any format, zipped or not."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,12 +21,14 @@ from standoff.physics.arrays import Floats, Ints
 from standoff.terrain.geodesy import reproject
 
 
-def read_layers(path: Path, encoding: str | None = None, depth: int = 0) -> list[Layer]:
+def read_layers(
+    path: Path, encoding: str | None = None, depth: int = 0, members: Collection[Path] = ()
+) -> list[Layer]:
     match kind := kind_of(path):
         case "geojson":
             return [read_geojson(path, encoding)]
         case "xml":
-            return [read_xml_map(path, encoding)]
+            return [read_xml_map(path, encoding, members)]
         case "geopackage" | "shapefile":
             return read_ogr(path, encoding, kind == "shapefile")
         # A KMZ is an archive too, and may lie in one.
@@ -35,7 +38,7 @@ def read_layers(path: Path, encoding: str | None = None, depth: int = 0) -> list
                     replace(layer, labels=(name, *layer.labels))
                     for name, file in files.items()
                     if file.suffix.lower() in MAP_SUFFIXES
-                    for layer in read_layers(file, encoding, depth + 1)
+                    for layer in read_layers(file, encoding, depth + 1, files.values())
                 ]
         case "archive":
             raise InputError(f"{path}: archives nest too deeply here. Unpack the outer one.")

@@ -67,7 +67,7 @@ def read_positions(
         (pair for pair in (("easting", "northing"), ("x", "y")) if all(key in table for key in pair)), None
     )
     if "lat" in table and "lon" in table and not (grid and crs and crs.is_projected):
-        lat, lon = table.degrees("lat", "NS"), table.degrees("lon", "EW")
+        lat, lon = table.degrees("lat", "NS", may_lack), table.degrees("lon", "EW", may_lack)
         _require(table, np.isfinite(lat + lon) | may_lack, _MISSING)
         _require(table, ~(np.maximum(abs(lat), abs(lon)) > 360), _NOT_DEGREES)
         _require(
@@ -157,7 +157,7 @@ def _x_is_north(
     if sites and min(shares) > 0:
         lat, lon = np.array(sites).T
         apart_m = [
-            range_and_bearing(lat, lon, float(np.median(order[0])), float(np.median(order[1])))[0].min()
+            range_and_bearing(lat, lon, float(np.nanmedian(order[0])), float(np.nanmedian(order[1])))[0].min()
             for order in (as_named, swapped)
         ]
         if max(apart_m) > max(3 * min(apart_m), 100_000):

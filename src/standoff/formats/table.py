@@ -20,12 +20,12 @@ __all__ = ["Column", "Role", "Table", "read_table"]
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 # The apostrophe keeps a spreadsheet from running such a cell as a formula, and is no part of the text.
-_GUARDED = ("'=", "'+", "'-", "'@")
+_GUARDED = re.compile(r"'\s*(?=[=+@-])")
 
 
 def _unguarded(cell: str) -> str:
     cell = cell.strip()
-    return cell[1:] if cell.startswith(_GUARDED) else cell
+    return cell[1:].lstrip() if cell[:1] == "'" and _GUARDED.match(cell) else cell
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,14 @@ class Table:
                     ) from error
         return values
 
-    def degrees(self, key: str, hemispheres: str) -> Floats:
-        return self._read(key, lambda cell: numbers.read_degrees(cell, hemispheres))
+    def degrees(self, key: str, hemispheres: str, may_lack: bool = False) -> Floats:
+        """With `may_lack`, a word such as "mobile" stands for no position."""
+
+        def read(cell: str) -> float:
+            is_word = may_lack and not any(map(str.isdigit, cell))
+            return np.nan if is_word else numbers.read_degrees(cell, hemispheres)
+
+        return self._read(key, read)
 
     def numbers(self, key: str, may_be_thousands: bool = False, unread: Bools | None = None) -> Floats:
         """A column in its dimension's own unit; NaN where a cell is empty."""
@@ -135,12 +141,15 @@ def read_table(path: Path, roles: Mapping[str, Role], source: TableSource | None
     vocabulary = Vocabulary(roles, source.columns)
     name, sheet, other_files = read_sheet(path, source, vocabulary)
     table = replace(_under_header(name, sheet, vocabulary), other_files=tuple(other_files))
-    for heading, wanted in source.where.items():
-        table = _where(table, heading, wanted)
-    return table
+    if not source.where:
+        return table
+    chosen = np.all([_has_value(table, *condition) for condition in source.where.items()], axis=0)
+    if not chosen.any():
+        raise InputError(f"{name}: no row meets all conditions of where at once. Remove or widen one.")
+    return table.take(chosen)
 
 
-def _where(table: Table, heading: str, wanted: Sequence[str]) -> Table:
+def _has_value(table: Table, heading: str, wanted: Sequence[str]) -> Bools:
     """Every value must occur: one that is misspelt would leave turbines out unseen."""
     index = heading_index(table.headings, heading)
     if index is None:
@@ -156,7 +165,7 @@ def _where(table: Table, heading: str, wanted: Sequence[str]) -> Table:
                 f'{table.name}: no row has "{value}" as its {heading}. {did_you_mean(value, keys)}'
             )
     wanted_keys = set(map(_comparable, wanted))
-    return table.take(np.array([keys[cell] in wanted_keys for cell in cells], bool))
+    return np.array([keys[cell] in wanted_keys for cell in cells], bool)
 
 
 def _comparable(cell: str) -> str:
@@ -176,7 +185,9 @@ def _under_header(name: str, sheet: Sheet, vocabulary: Vocabulary) -> Table:
     headings = candidates[header]
     columns = vocabulary.columns(name, headings)
     kept = [
-        i for i in range(header + 1, len(rows)) if any(map(str.strip, rows[i])) and not _is_comment(rows[i])
+        i
+        for i in range(header + 1, len(rows))
+        if sheet.is_features or (any(map(str.strip, rows[i])) and not _is_comment(rows[i]))
     ]
     table = Table(
         name,

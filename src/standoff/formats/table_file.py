@@ -26,7 +26,7 @@ _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".yaml",
 def read_sheet(path: Path, source: TableSource, vocabulary: Vocabulary) -> tuple[str, Sheet, list[Path]]:
     """The table's name for messages, the table, and the files that it includes."""
     included: dict[Path, Any] = {}
-    is_archive = kind_of(path) == "archive"
+    is_archive = kind_of(path) == "archive" and path.suffix.lower() != ".kmz"
     found = _members(path, source, vocabulary) if is_archive else _tables(path, source, vocabulary, included)
     if not found:
         raise InputError(

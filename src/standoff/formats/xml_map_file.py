@@ -1,8 +1,9 @@
 """Reads KML and GPX. Links to other documents are never followed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import pyproj
@@ -17,7 +18,8 @@ _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']"""
 _Feature = tuple[dict[str, object], shapely.Geometry | None]
 
 
-def read_xml_map(path: Path, encoding: str | None) -> Layer:
+def read_xml_map(path: Path, encoding: str | None, read_too: Collection[Path] = ()) -> Layer:
+    """A KMZ may link its own members, which the caller will `read_too`."""
     content = read_bytes(path)
     if not encoding and unicode_encoding(content) == "utf-8" and (match := _DECLARED_ENCODING.match(content)):
         encoding = match[1].decode()
@@ -29,7 +31,8 @@ def read_xml_map(path: Path, encoding: str | None) -> Layer:
         _strip_namespaces(path, root)
         if root.tag not in ("kml", "Document", "Folder", "gpx"):
             raise InputError(f"{path}: this XML is neither KML nor GPX. Save it as one of those, or as CSV.")
-        if root.find(".//NetworkLink") is not None:
+        links = [link.findtext(".//href", "").strip() for link in root.iter("NetworkLink")]
+        if any(path.parent / unquote(link) not in read_too for link in links):
             raise InputError(
                 f"{path}: it links to another document (NetworkLink), which Standoff does not follow. "
                 "Save the places themselves in one file."
