@@ -33,6 +33,9 @@ _RIDGE_KM += [
     (46.0, 30.0),
     (28.4, 44.2),
     (49.5, 34.0),
+    # Deep enough behind the south-eastern hill that no radar detects them.
+    (62.3, 7.4),
+    (62.2, 6.2),
 ]
 _OFFSHORE_KM = [(14 + 1.3 * column + 0.4 * row, 17 + 1.3 * row) for row in range(3) for column in range(3)]
 
