@@ -1,17 +1,20 @@
 """Puts the assessment's report together."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, UNKNOWN, VERDICTS
+from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, VERDICTS, FindingTable
 from standoff.model.link import Link
 from standoff.model.radar import Radar
+from standoff.model.words import counted
 from standoff.physics.arrays import Ints
 from standoff.report import inputs
 from standoff.report.blocks import Column, Section, Table
+from standoff.report.caveats import caveats
 from standoff.report.html import render
 from standoff.report.sections import (
     beam_blockage,
@@ -60,10 +63,20 @@ class Chapter:
     name: str
     about: str
     sections: dict[tuple[str, ...], Section]
+    # How many turbines a radar sees.
+    sight: str
+    # What keeps checks from a verdict; empty if nothing does.
+    missing: str
 
     @property
     def gravest(self) -> Section:
         return max(self.sections.values(), key=lambda section: (section.verdict, section.weight))
+
+    @property
+    def leading(self) -> list[Section]:
+        """What the first screen tells: every conflict, since each needs its own fix, or else the gravest section."""
+        conflicts = [section for section in self.sections.values() if section.verdict == CONFLICT]
+        return sorted(conflicts, key=lambda section: -section.weight) or [self.gravest]
 
 
 def render_report(assessment: Assessment) -> str:
@@ -111,6 +124,7 @@ def render_report(assessment: Assessment) -> str:
         turbine_table=_turbine_table(assessment, shown, chapters) if len(shown) else None,
         inputs=inputs.tables(assessment),
         assumptions=inputs.assumptions(assessment.assumptions),
+        caveats=caveats(assessment),
     )
 
 
@@ -121,14 +135,29 @@ def _chapter(assessment: Assessment, victim: Radar | Link) -> Chapter:
         for checks, build in SECTIONS.items()
         if (chosen := [table for table in tables if table.check in checks])
     }
-    sections = {
-        checks: replace(section, action="Supply the missing input, and assess again.")
-        if section.verdict == UNKNOWN and not section.action
-        else section
-        for checks, section in sections.items()
-    }
     kind = "VHF" if victim.kind == "vhf" else victim.kind
-    return Chapter(victim.name, f"{kind} {'radar' if isinstance(victim, Radar) else 'link'}", sections)
+    about = f"{kind} {'radar' if isinstance(victim, Radar) else 'link'}"
+    chapter = Chapter(victim.name, about, sections, _sight(tables), "")
+    return replace(chapter, missing=_missing(tables, " ".join(one.finding for one in chapter.leading)))
+
+
+def _sight(tables: list[FindingTable]) -> str:
+    for table in tables:
+        if table.check == "line_of_sight" and table.count(UNKNOWN) < len(table):
+            if table.count(UNKNOWN):
+                return f"{table.count(CONCERN):,} in sight, {table.count(UNKNOWN):,} unknown"
+            return f"sees {table.count(CONCERN):,} of {counted(len(table), 'turbine')}"
+    return ""
+
+
+def _missing(tables: list[FindingTable], told: str) -> str:
+    """A concern outranks an unknown, so without this the first screen would not say what to supply."""
+    reasons = Counter(reason for table in tables for reason in table.reason[table.verdict == UNKNOWN])
+    if not reasons:
+        return ""
+    commonest = reasons.most_common(1)[0][0]
+    cause = "" if commonest in told else f" {'For example: ' * (len(reasons) > 1)}{commonest}"
+    return f"Missing input leaves {counted(reasons.total(), 'finding')} open.{cause} Supply it, and assess again."
 
 
 def _turbine_table(assessment: Assessment, shown: Ints, chapters: list[Chapter]) -> Table:
@@ -144,9 +173,9 @@ def _turbine_table(assessment: Assessment, shown: Ints, chapters: list[Chapter])
         np.isin(np.arange(len(turbines) + 1), shown),
         len({table.owner for table in assessment.tables}) > 1,
     )
-    for table in sorted(
-        assessment.tables[::-1], key=lambda table: weights.get((table.owner, table.check), 0)
-    ):
+    # The last to write wins: the weightiest table, and of equal ones the first.
+    ranked = sorted(assessment.tables, key=lambda table: -weights.get((table.owner, table.check), 0))
+    for table in reversed(ranked):
         rows = np.flatnonzero(is_shown[table.turbine])
         rows = rows[(table.verdict[rows] == verdicts[table.turbine[rows]]) & (table.verdict[rows] > CLEAR)]
         gravest[table.turbine[rows]] = f"{table.owner}: " * several + table.reason[rows]

@@ -52,6 +52,11 @@ def overall_sentences(assessment: Assessment) -> list[str]:
         result.append(f"Missing data leaves the answer open for {victims(UNKNOWN)}.")
     if not result:
         result.append(f"No check finds harm to {victims(CLEAR)}.")
+    # A narrowed study must not read as a full one.
+    if chosen := assessment.study.scope.checks:
+        result.append(
+            f"Only {listed(chosen, most=len(chosen))} {'was' if len(chosen) == 1 else 'were'} checked."
+        )
     if any((table.turbine >= 0).any() for table in assessment.tables):
         verdicts, existing = assessment.turbine_verdicts(), assessment.study.turbines.is_existing
         if not np.all(existing):

@@ -20,6 +20,7 @@ from standoff.report.blocks import (
     worst,
     worst_first,
 )
+from standoff.report.sections._shared import all_clear
 
 _MOST_TILTS_DRAWN = 4
 
@@ -27,7 +28,7 @@ _MOST_TILTS_DRAWN = 4
 def section(assessment: Assessment, table: FindingTable) -> Section:
     radar, limit_percent = assessment.radar(table.victim), assessment.study.limits.blockage_percent
     inside, blocked = table.verdict >= CONCERN, table.numbers("turbine_blockage_fraction")
-    finding, action = "No turbine reaches into a beam." * bool(table.count(CLEAR)), ""
+    finding, action = all_clear(table, "No turbine reaches into a beam."), ""
     if inside.any():
         finding = (
             f"The beam meets {inside.sum():,} of {counted(len(table), 'turbine')}. "

@@ -18,13 +18,19 @@ from standoff.report.blocks import (
     worst,
 )
 from standoff.report.plots.plan import east_north_km, frame, polar_image
+from standoff.report.sections._shared import all_clear, places
 
 
-def section(assessment: Assessment, table: FindingTable, coverage: FindingTable) -> Section:
+def section(assessment: Assessment, *tables: FindingTable) -> Section:
+    # The study's scope may leave out either check.
+    table, coverage = tables[0], tables[-1]
+    if table.check == "lost_coverage":
+        return Section("Lost coverage", worst(coverage), coverage.reason[0], "", weight=4)
     harmful, rise_db = table.verdict == CONCERN, table.numbers("threshold_rise_db")
-    (sight,) = assessment.tables_of("line_of_sight", table.victim)
-    places = sight.values["range_m"][harmful], sight.values["bearing_deg"][harmful]
+    range_m, bearing_deg = (column[harmful] for column in places(assessment, table))
     finding, action = coverage.reason[0] * bool(worst(coverage) != UNKNOWN), ""
+    if coverage is table:
+        finding = "" if harmful.any() else all_clear(table, "No turbine masks a target.")
     if harmful.any():
         finding = sentences(
             f"The detection threshold rises by up to {rise_db[harmful].max():.0f} "
@@ -39,7 +45,7 @@ def section(assessment: Assessment, table: FindingTable, coverage: FindingTable)
         )
         action = (
             "Small targets may be missed near the turbines, "
-            f"{between(places[0].min(), places[0].max())} out on {sector(places[1])}; {cure}."
+            f"{between(range_m.min(), range_m.max())} out on {sector(bearing_deg)}; {cure}."
         )
 
     def blocks() -> list[Block]:
@@ -57,7 +63,7 @@ def section(assessment: Assessment, table: FindingTable, coverage: FindingTable)
         maps = assessment.evidence_of(CoverageMap, table.victim) if harmful.any() else []
         note = "The chance of detection on one pulse, for Swerling 0 and 1."
         return [
-            *(_maps(one, *east_north_km(*places)) for one in maps),
+            *(_maps(one, *east_north_km(range_m, bearing_deg)) for one in maps),
             finding_table(table, rise_db, columns, note=note),
         ]
 

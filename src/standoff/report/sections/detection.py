@@ -16,11 +16,13 @@ from standoff.report.blocks import (
     unknown_sentence,
     worst,
 )
+from standoff.report.sections._shared import places
 
 
 def section(assessment: Assessment, table: FindingTable) -> Section:
-    (sight,), radar = assessment.tables_of("line_of_sight", table.victim), assessment.radar(table.victim)
-    detected, hidden, margin_db = table.verdict == CONCERN, sight.verdict == CLEAR, table.numbers("margin_db")
+    radar, margin_db = assessment.radar(table.victim), table.numbers("margin_db")
+    detected = table.verdict == CONCERN
+    hidden = assessment.turbine_verdicts("line_of_sight", table.victim)[table.turbine] == CLEAR
     finding, action = (
         f"None of {counted(table.count(CLEAR), 'turbine')} is detected." * bool(table.count(CLEAR)),
         "",
@@ -34,7 +36,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             finding += f" That includes {behind:,} hidden by the terrain, whose echo bends over the crest."
         range_m = table.values["range_m"][detected]
         where = (
-            f"{between(range_m.min(), range_m.max())} out on {sector(sight.values['bearing_deg'][detected])}"
+            f"{between(range_m.min(), range_m.max())} out on {sector(places(assessment, table)[1][detected])}"
         )
         action = f"Expect turbine echoes {where}, and mask their cells."
 
@@ -60,8 +62,11 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             Column("Rotor echo (dBm)", table.values["rotor_echo_dbm"], 0),
             Column("Undetected up to (m)", table.values["max_undetected_tip_agl_m"], 0),
         ]
+        evidence = finding_table(table, margin_db, columns)
+        if not (sight := assessment.tables_of("line_of_sight", table.victim)):
+            return [evidence]
         with figures.drawing(9, 3) as figure:
-            axes, over_m = figure.subplots(), -sight.values["margin_m"]
+            axes, over_m = figure.subplots(), -sight[0].values["margin_m"]
             axes.plot(over_m, table.values["tower_echo_dbm"], "s", ms=4, mfc="none", label="Tower")
             axes.plot(over_m, table.values["rotor_echo_dbm"], "^", ms=4, label="Rotor")
             axes.axhline(radar.sensitivity_dbm, color=figures.RED, lw=1, label="Sensitivity")
@@ -71,7 +76,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             )
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
         caption = "Each turbine's echoes at their strongest, before any clutter filter."
-        return [Figure(figures.inline(figure), caption), finding_table(table, margin_db, columns)]
+        return [Figure(figures.inline(figure), caption), evidence]
 
     return Section(
         "Turbine echoes", worst(table), sentences(finding, unknown_sentence(table)), action, blocks, weight=2

@@ -4,7 +4,7 @@ import numpy as np
 
 from standoff.checks.doppler import WorstRotor, strength
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, CONCERN, FindingTable
+from standoff.model.findings import CONCERN, FindingTable
 from standoff.model.words import counted, frequency
 from standoff.report import figures
 from standoff.report.blocks import (
@@ -18,11 +18,12 @@ from standoff.report.blocks import (
     worst,
 )
 from standoff.report.plots.doppler import draw_spectrogram
+from standoff.report.sections._shared import all_clear
 
 
 def section(assessment: Assessment, table: FindingTable) -> Section:
     seen, peak_hz = table.verdict == CONCERN, table.numbers("peak_doppler_hz")
-    finding, action = "No blade comes into sight." * bool(table.count(CLEAR)), ""
+    finding, action = all_clear(table, "No blade comes into sight."), ""
     if seen.any():
         speed_m_s, folded = (
             np.nanmax(table.values["tip_speed_m_s"][seen], initial=0),

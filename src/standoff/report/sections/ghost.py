@@ -4,7 +4,7 @@ import numpy as np
 
 from standoff.checks.ghost import PlanDisplay
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, CONCERN, FindingTable
+from standoff.model.findings import CONCERN, FindingTable
 from standoff.model.words import between, counted, distance, sector
 from standoff.report import figures
 from standoff.report.blocks import (
@@ -19,12 +19,13 @@ from standoff.report.blocks import (
     worst,
 )
 from standoff.report.plots.plan import east_north_km, frame
+from standoff.report.sections._shared import all_clear
 
 
 def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) -> Section:
     casting, margin_db = table.verdict == CONCERN, table.numbers("margin_db")
     displays = assessment.evidence_of(PlanDisplay, table.victim)
-    finding, action = "No turbine casts a ghost above the threshold." * bool(table.count(CLEAR)), ""
+    finding, action = all_clear(table, "No turbine casts a ghost above the threshold."), ""
     if casting.any():
         finding = (
             f"Ghosts come from {casting.sum():,} of {counted(len(table), 'turbine')}, "

@@ -12,6 +12,7 @@ from standoff.report.blocks import (
     Block,
     Column,
     Figure,
+    Paragraph,
     Section,
     finding_table,
     sentences,
@@ -50,7 +51,11 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
                 f"the nearest by {distance(np.nanmin(table.values['clearance_m']))}."
             )
         parts.append(unknown_sentence(table))
-    if terrain is not None:
+    # Good news on the terrain would only dilute a finding on turbines, so it goes with the evidence.
+    aside = (
+        [Paragraph(terrain.reason[0])] if terrain is not None and worst(terrain) == CLEAR and actions else []
+    )
+    if terrain is not None and not aside:
         parts.insert(0 if table is None or worst(terrain) > worst(table) else len(parts), terrain.reason[0])
         if worst(terrain) >= CONCERN:
             actions.append(f"Raise both antennas by {height(np.ceil(terrain.values['raise_both_m'][0]))}.")
@@ -71,7 +76,7 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
             Column("Clearance (m)", table.values["clearance_m"], 0),
             Column("Must move (m)", np.ceil(table.values["move_m"]), 0),
         ]
-        return [*found, finding_table(table, -table.values["clearance_m"], columns)]
+        return [*aside, *found, finding_table(table, -table.values["clearance_m"], columns)]
 
     return Section("Clearance", worst(*tables), sentences(*parts), sentences(*actions), blocks, weight=3)
 

@@ -11,6 +11,7 @@ from standoff.report.blocks import (
     Block,
     Column,
     Figure,
+    Paragraph,
     Section,
     finding_table,
     sentences,
@@ -25,27 +26,36 @@ _MOST_ROUTES = 4
 def section(assessment: Assessment, table: FindingTable, *others: FindingTable) -> Section:
     ratio_db, limit_db = table.values["c_over_i_db"], table.values["limit_db"][0]
     failing = worst_first(table, -ratio_db)[: table.count(CONFLICT)]
-    parts, action = [], ""
+    parts, action = list[str](), ""
+    # What passes goes with the evidence, if anything fails.
+    passing: list[str] = []
+    fails = worst(table, *others) == CONFLICT
     if np.isfinite(ratio_db).any():
         count = (
             f"{counted(len(failing), 'turbine')} {'scatters' if len(failing) == 1 else 'scatter'}"
             if len(failing)
             else "No turbine scatters"
         )
-        parts.append(
+        (passing if fails and not len(failing) else parts).append(
             f"{count} too much into the receiver: the worst C/I is {np.nanmin(ratio_db):.1f} dB, "
             f"and {limit_db:g} dB is needed."
         )
     for other in others:
         if not other.via or worst(other) > CLEAR:
             gravest = other.reason[worst_first(other, -other.numbers("c_over_i_db"))[0]]
-            parts.insert(0 if worst(other) > worst(table) else len(parts), gravest)
+            if fails and worst(other) == CLEAR:
+                passing.append(gravest)
+            else:
+                parts.insert(0 if worst(other) > worst(table) else len(parts), gravest)
     if len(failing):
         action = (
             f"Move {listed(table.source[failing].tolist(), most=3)} away from "
             "the path and its ends, or resite the radio."
         )
-    elif worst(table, *others) == CONFLICT:
+        action += " That alone may not be enough for all turbines together." * any(
+            worst(other) == CONFLICT and not other.via for other in others
+        )
+    elif fails:
         action = "Resite or raise the radio station, or build fewer turbines near it."
 
     def blocks() -> list[Block]:
@@ -63,6 +73,7 @@ def section(assessment: Assessment, table: FindingTable, *others: FindingTable) 
         routes.sort(key=lambda item: np.nanmin(item.worst_db))
         sum_limit_db = assessment.study.limits.radio_sum_db
         return [
+            *([Paragraph(sentences(*passing))] if passing else []),
             finding_table(table, -ratio_db, columns),
             *(_along(item, limit_db, sum_limit_db) for item in routes[:_MOST_ROUTES]),
         ]

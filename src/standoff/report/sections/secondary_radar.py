@@ -12,6 +12,7 @@ from standoff.model.findings import CLEAR, CONCERN, FindingTable
 from standoff.model.words import between, counted, height, listed, sector
 from standoff.report import figures
 from standoff.report.blocks import Block, Column, Figure, Section, Table, sentences, unknown_sentence, worst
+from standoff.report.sections._shared import all_clear, places
 
 _LOOKS = {
     "ssr_interrogation": (figures.ORANGE, "////"),
@@ -35,7 +36,7 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
         mode: np.any([by_turbine[check, mode].verdict == CONCERN for check in HARMS], axis=0)
         for mode in MODE_NAMES
     }
-    finding, action = "No turbine's echo disturbs either mode." * bool(first.count(CLEAR)), ""
+    finding, action = all_clear(first, "No turbine's echo disturbs either mode."), ""
     if (either := harming["S"] | harming["AC"]).any():
         harms = listed(
             [
@@ -48,8 +49,8 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
             f"Of {counted(len(first), 'turbine')}, {harming['S'].sum():,} disturb Mode "
             f"S and {harming['AC'].sum():,} Mode A/C, by {harms}."
         )
-        (sight,) = assessment.tables_of("line_of_sight", name)
-        action = f"Keep flight procedures out of the mapped regions on {sector(sight.values['bearing_deg'][either])}."
+        _, bearing_deg = places(assessment, first)
+        action = f"Keep flight procedures out of the mapped regions on {sector(bearing_deg[either])}."
     if hit:
         routes = listed(list(dict.fromkeys(table.victim for table, _ in hit)), most=3)
         free_m = max(np.nan_to_num(table.numbers("free_above_amsl_m")[row], nan=np.inf) for table, row in hit)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, CONCERN, FindingTable
+from standoff.model.findings import CONCERN, FindingTable
 from standoff.model.words import counted, distance, sector
 from standoff.report.blocks import (
     Block,
@@ -15,12 +15,13 @@ from standoff.report.blocks import (
     unknown_sentence,
     worst,
 )
+from standoff.report.sections._shared import all_clear
 
 
 def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) -> Section:
     deep, limit_db = table.verdict == CONCERN, assessment.study.limits.shadow_db
     length_m = table.numbers("length_m")
-    finding, action = "No tower is in sight to cast a shadow." * bool(table.count(CLEAR)), ""
+    finding, action = all_clear(table, "No tower is in sight to cast a shadow."), ""
     if deep.any():
         finding = (
             f"Shadows of {limit_db:g} dB or more reach up to {distance(length_m[deep].max())} "

@@ -5,7 +5,7 @@ import numpy as np
 from standoff.checks.zone import outer_range_m, zones_for
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, VERDICTS, FindingTable, Verdict
-from standoff.model.words import counted, distance, listed
+from standoff.model.words import distance, listed
 from standoff.report.blocks import Block, Column, Section, Table, sentences, unknown_sentence, worst
 from standoff.report.summary import agreeing
 
@@ -25,7 +25,10 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         first, inside = graver[0]
         reach = f", within {distance(first.within_m)}" if first.within_m else ""
         finding = f"{agreeing(inside.sum(), 'turbine stands', 'turbines stand')} in “{first.name}”{reach}"
-        finding += f", where the rule asks for {first.asks}." if first.asks else "."
+        # For a milder zone the action says what the rule asks.
+        finding += (
+            f", where the rule asks for {first.asks}." if first.asks and first.verdict == "conflict" else "."
+        )
         if others := sum(int(inside.sum()) for _, inside in graver[1:]):
             finding += f" Milder zones hold {others:,} more."
         names = listed(table.source[inside].tolist(), most=3)
@@ -33,7 +36,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             beyond = f" beyond {distance(first.within_m)}" if first.within_m else ""
             action = f"Move {names}{beyond}, or remove {'it' if inside.sum() == 1 else 'them'}."
         elif first.asks:
-            action = f"Plan for {first.asks} for {counted(inside.sum(), 'turbine')}."
+            action = f"Contact the radar's operator about {names}: the rule asks for {first.asks}."
     elif not table.count(CLEAR):
         finding = ""
 
