@@ -155,7 +155,8 @@ def _missing(tables: list[FindingTable], told: str) -> str:
     reasons = Counter(reason for table in tables for reason in table.reason[table.verdict == UNKNOWN])
     if not reasons:
         return ""
-    commonest = reasons.most_common(1)[0][0]
+    # A missing key reads well alone; a gap in the terrain is told of one turbine, and has its own warning.
+    commonest = max(reasons, key=lambda reason: (reason.startswith("The study gives"), reasons[reason]))
     cause = "" if commonest in told else f" {'For example: ' * (len(reasons) > 1)}{commonest}"
     return f"Missing input leaves {counted(reasons.total(), 'finding')} open.{cause} Supply it, and assess again."
 
