@@ -1,10 +1,18 @@
-"""A ceiling over whole real tiles, against gdal_viewshed: time, and error from each cell's own profile."""
+"""A ceiling over whole tiles, against gdal_viewshed: time, and error from each cell's own profile.
+
+The tile of 3601² posts is a real one of 1201², interpolated.
+"""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import rasterio
+import rasterio.shutil
+from rasterio.transform import from_bounds, rowcol
+from rasterio.vrt import WarpedVRT
+from rasterio.warp import Resampling, transform, transform_bounds
+from scipy.ndimage import zoom
 
 import standoff
 from common import TERRAIN, best_seconds, process, scene_of, show, standoff_process
@@ -23,26 +31,26 @@ def study_text(tile, lat, lon):
     )
 
 
-def in_metres(tile, lat, path):
-    """The same posts on a grid in metres, as gdal_viewshed needs: nothing is resampled."""
+def in_metres(tile, lat, lon, path):
+    """The tile on an equidistant grid round the radar, with as many cells: gdal_viewshed needs metres."""
+    crs = f"+proj=aeqd +lat_0={lat} +lon_0={lon} +datum=WGS84"
     with rasterio.open(TERRAIN / tile) as source:
-        heights, degrees = source.read(1), source.transform
-    sine_squared = np.sin(np.radians(lat)) ** 2
-    normal_m = 6_378_137 / np.sqrt(1 - 0.00669438 * sine_squared)
-    east_m = np.radians(normal_m * np.cos(np.radians(lat)))
-    north_m = np.radians(normal_m * (1 - 0.00669438) / (1 - 0.00669438 * sine_squared))
-    profile = {
-        "width": heights.shape[1],
-        "height": heights.shape[0],
-        "count": 1,
-        "dtype": "int16",
-        "crs": "EPSG:4087",
-    }
-    with rasterio.open(
-        path, "w", transform=rasterio.Affine.scale(east_m, north_m) * degrees, **profile
-    ) as file:
-        file.write(heights, 1)
-    return east_m, north_m
+        inset = np.array(source.bounds) + 0.02 * np.array([1, 1, -1, -1])
+        grid = from_bounds(*transform_bounds(source.crs, crs, *inset), source.width, source.height)
+        options = {"crs": crs, "transform": grid, "width": source.width, "height": source.height}
+        with WarpedVRT(source, resampling=Resampling.bilinear, **options) as warped:
+            rasterio.shutil.copy(warped, path, driver="GTiff")
+
+
+def own_profiles_m(folder, tile, site, lat, lon):
+    """The hidden heights that an assessment gives for turbines at some places."""
+    rows = "".join(f"{a},{b},150,100\n" for a, b in zip(lat, lon, strict=True))
+    (folder / "cells.csv").write_text("lat,lon,hub,rotor\n" + rows)
+    (folder / "cells.toml").write_text(
+        study_text(tile, *site) + '[[farm]]\nname = "F"\nturbines = "cells.csv"\n'
+    )
+    findings = standoff.assess(standoff.load_study(folder / "cells.toml")).findings
+    return np.array([one.values["hidden_height_agl_m"] for one in findings], float)
 
 
 def spread(error_m):
@@ -53,20 +61,8 @@ def spread(error_m):
 
 def measure(folder, tile, lat, lon):
     (study := folder / "study.toml").write_text(study_text(tile, lat, lon))
-    east_m, north_m = in_metres(tile, lat, folder / "metres.tif")
-    viewshed = [
-        "gdal_viewshed",
-        "-om",
-        "GROUND",
-        "-cc",
-        0.75,
-        "-oz",
-        25,
-        "-ox",
-        lon * east_m,
-        "-oy",
-        lat * north_m,
-    ]
+    in_metres(tile, lat, lon, folder / "metres.tif")
+    viewshed = ["gdal_viewshed", "-om", "GROUND", "-cc", 0.75, "-oz", 25, "-ox", 0, "-oy", 0]
     gdal_s, gdal_mb = process(*viewshed, folder / "metres.tif", folder / "gdal.tif")
     scene = scene_of(study)
     sheet = terrain_sheet(scene.terrain)
@@ -81,24 +77,30 @@ def measure(folder, tile, lat, lon):
         f"{ours_s:.2f} s ({ours_s / gdal_s:.2f} of the baseline); whole command {whole_s:.1f} s, {whole_mb:.0f} MB",
         f"gdal_viewshed, whole process: {gdal_s:.2f} s, {gdal_mb:.0f} MB",
     )
-    row, column = np.random.default_rng(0).integers(5, sheet.rows - 5, size=(2, CELLS))
-    places = zip(*sheet.position(row * 1.0, column * 1.0), strict=True)
-    (folder / "cells.csv").write_text(
-        "lat,lon,hub,rotor\n" + "".join(f"{a},{b},150,100\n" for a, b in places)
-    )
-    study.write_text(study.read_text() + '[[farm]]\nname = "Cells"\nturbines = "cells.csv"\n')
-    own_m = np.array(
-        [one.values["hidden_height_m"] for one in standoff.assess(standoff.load_study(study)).findings], float
-    )
+    row, column = np.random.default_rng(0).integers(sheet.rows // 25, sheet.rows * 24 // 25, size=(2, CELLS))
+    places = sheet.position(row * 1.0, column * 1.0)
+    ours_m = compute().bands[0, row, column] - own_profiles_m(folder, tile, (lat, lon), *places)
+    # Each is judged on the grid that it was given, and from the centre of the observer's cell as GDAL takes it.
     with rasterio.open(folder / "gdal.tif") as file:
-        gdal_m = file.read(1)[row, column]
+        row, column = rowcol(file.transform, *transform("EPSG:4326", file.crs, *places[::-1]))
+        centres = transform(file.crs, "EPSG:4326", *file.xy(row, column))[::-1]
+        (site_lon,), (site_lat,) = transform(
+            file.crs, "EPSG:4326", *([value] for value in file.xy(*file.index(0, 0)))
+        )
+        gdal_m = file.read(1)[row, column] - own_profiles_m(
+            folder, folder / "metres.tif", (site_lat, site_lon), *centres
+        )
     show(
         f"Its error from {CELLS:,} cells' own profiles",
-        spread(np.abs(compute().bands[0, row, column] - own_m)),
-        f"gdal_viewshed: {spread(np.abs(gdal_m - own_m))}",
+        spread(np.abs(ours_m)),
+        f"gdal_viewshed: {spread(np.abs(gdal_m))}",
     )
 
 
+with tempfile.TemporaryDirectory() as scratch:
+    posts = np.fromfile(TERRAIN / "N44W072.hgt", ">i2").reshape(1201, 1201).astype(float)
+    zoom(posts, 3601 / 1201, order=1).round().astype(">i2").tofile(fine := Path(scratch, "N44W072.hgt"))
+    measure(Path(scratch), fine, *TILES["N44W072.hgt"])
 for name, site in TILES.items():
     with tempfile.TemporaryDirectory() as scratch:
         measure(Path(scratch), name, *site)

@@ -41,7 +41,7 @@ def radar_sites():
     return [
         (line[spans["ICAO"]], float(line[spans["LAT"]]), float(line[spans["LON"]]))
         for line in lines
-        if line.strip()
+        if "NEXRAD" in line.split()
     ]
 
 

@@ -189,3 +189,9 @@ def test_bad_extents_are_refused(tmp_path, options, message):
     write_round_origin(tmp_path / "land.tif", ridge)
     with pytest.raises(standoff.InputError, match=message):
         standoff.map_ceiling(standoff.load_study(write_study(tmp_path, layout((0, 900)), LAND)), **options)
+
+
+def test_a_ceiling_is_never_read_as_terrain(tmp_path):
+    written(tmp_path, {"outside": "sea"}, {"resolution": "5 km"}).close()
+    with pytest.raises(standoff.InputError, match="a result of Standoff"):
+        assessed(tmp_path, layout((0, 900)), {"files": ["out/*.tif"]})

@@ -1,12 +1,25 @@
+import itertools
 import os
 import signal
 
 import numpy as np
 import pytest
+from affine import Affine
 from pyarrow import parquet
 
 import standoff
-from scenes import found, layout, place, radar, ridge, write_round_origin, write_study
+from scenes import (
+    assessed,
+    found,
+    layout,
+    place,
+    radar,
+    ridge,
+    values,
+    write_round_origin,
+    write_study,
+    write_surface,
+)
 from standoff.checks.jobs import JobTask
 
 SCOPE = {"checks": ["line_of_sight", "zone"], "radar_reach": "15 km"}
@@ -99,3 +112,26 @@ def test_a_large_study_gets_a_short_report_and_parquet(tmp_path, visit):
         (one.victim, one.source, one.verdict) for one in assessment.findings
     ]
     assert "=S" in visit(page).inner_text("body")
+
+
+def test_a_mosaic_of_many_tiles_gives_each_point_its_own_ground(tmp_path):
+    def plane(lat, lon):
+        return 30 * (lat - 55) + 20 * (lon - 5)
+
+    for south, west in itertools.product(range(56, 65), range(6, 15)):
+        write_surface(
+            tmp_path / f"{south}-{west}.tif", plane, Affine(0.1, 0, west, 0, -0.1, south + 1), (10, 10)
+        )
+    lat, lon = np.random.default_rng(2).uniform([56.1, 6.1], [64.9, 14.9], (300, 2)).T
+    table = "lat,lon,hub,rotor\n" + "".join(f"{a},{b},100,100\n" for a, b in zip(lat, lon, strict=True))
+    assessment = assessed(tmp_path, table, {"files": ["*.tif"]}, scope={"checks": ["line_of_sight"]})
+    assert values(assessment, "ground_amsl_m") == pytest.approx(plane(lat, lon), abs=0.01)
+
+
+def test_a_raster_past_the_limit_is_refused(tmp_path):
+    (tmp_path / "vast.vrt").write_text(
+        '<VRTDataset rasterXSize="2000000" rasterYSize="2000000"><SRS>EPSG:4326</SRS>'
+        '<GeoTransform>9, 1e-6, 0, 61, 0, -1e-6</GeoTransform><VRTRasterBand dataType="Int16" band="1"/></VRTDataset>'
+    )
+    with pytest.raises(standoff.InputError, match="the limit is"):
+        assessed(tmp_path, layout((0, 900)), {"files": ["vast.vrt"]})

@@ -15,6 +15,7 @@ from scenes import (
     away,
     layout,
     place,
+    radar,
     ridge,
     verdicts,
     write_round_origin,
@@ -158,3 +159,11 @@ def test_the_new_layout_has_the_inputs_columns_and_assesses_clear(tmp_path, comm
     assert "moved" in visit(tmp_path / "out" / "repair.html").inner_text("body")
     shutil.copy(tmp_path / "out" / "layout.csv", tmp_path / "turbines.csv")
     assert verdicts(standoff.assess(standoff.load_study(study)), "link_clearance") == ["clear", "clear"]
+
+
+def test_a_conflict_that_can_only_become_a_concern_is_moved_not_removed(tmp_path):
+    repair = repaired(
+        tmp_path, layout((90, 4_900)), radar=[radar(kind="weather")], scope={"checks": ["zone"]}
+    )
+    assert [verdicts(one, "zone") for one in (repair.before, repair.after)] == [["conflict"], ["concern"]]
+    assert 100 <= repair.changes[0].move_m <= 125

@@ -32,7 +32,7 @@ def write_cog(
     with rasterio.open("", "w+", driver="MEM", dtype="float32", nodata=np.nan, **shape) as raster:
         raster.write(bands.astype(np.float32, copy=False))
         raster.descriptions = tuple(band_names)
-        raster.update_tags(**tags)
+        raster.update_tags(**tags, made_by="Standoff")
         # Overviews pick cells: a mean would blur limits and invent numbers of radars.
         rasterio.shutil.copy(
             raster,
@@ -48,7 +48,8 @@ def write_cog(
 def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping[str, Any]]]) -> None:
     """Shapes in WGS84 longitude and latitude, with their properties."""
     lines = (
-        f'{{"type": "Feature", "properties": {json.dumps(dict(properties), allow_nan=False)}, "geometry": {shapely.to_geojson(shapely.orient_polygons(shape))}}}'
+        f'{{"type": "Feature", "properties": {json.dumps(dict(properties), allow_nan=False)}, '
+        f'"geometry": {shapely.to_geojson(shapely.orient_polygons(shape))}}}'
         for shape, properties in features
     )
     path.write_text('{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n", "utf-8")

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import chain
 from pathlib import Path
+from types import NoneType
 from typing import Any, Protocol
 
 import numpy as np
@@ -143,8 +144,16 @@ def finding_columns(table: FindingTable, names: Sequence[str]) -> list[list[Valu
 def write_csv(assessment: Assessment, path: Path) -> None:
     """One row a finding and one column a value."""
     names = value_names(assessment.tables)
-    rows = (row for table in assessment.tables for row in zip(*finding_columns(table, names), strict=True))
-    write_rows(path, [*FINDING_KEYS, *names], rows)
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow([*FINDING_KEYS, *names])
+        for table in assessment.tables:
+            # Numbers need no guard, and most columns hold nothing else.
+            columns = [
+                map(spreadsheet_cell, column) if set(map(type, column)) - {float, int, NoneType} else column
+                for column in finding_columns(table, names)
+            ]
+            writer.writerows(zip(*columns, strict=True))
 
 
 def write_parquet(assessment: Assessment, path: Path) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Value = float | int | bool | str | None
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 
 
 class Verdict(StrEnum):
@@ -108,10 +109,9 @@ class FindingTable:
 
     def __iter__(self) -> Iterator[Finding]:
         columns = {name: plain_values(column) for name, column in self.values.items()}
-        for row, (source, code, reason) in enumerate(
-            zip(self.source, self.verdict, self.reason, strict=True)
-        ):
-            values = {name: column[row] for name, column in columns.items()}
+        rows = zip(self.source, self.verdict.tolist(), self.reason, *columns.values(), strict=True)
+        for source, code, reason, *cells in rows:
+            values = dict(zip(columns, cells, strict=True))
             yield Finding(self.check, self.victim, source, VERDICTS[code], reason, values)
 
     def count(self, verdict: int) -> int:
@@ -120,6 +120,16 @@ class FindingTable:
 
 def plain_values(column: NDArray[Any]) -> list[Value]:
     """A column as Python values, with None for what is not finite and nine significant digits."""
+    if column.dtype.kind in "biu":
+        return list(column.tolist())
+    if column.dtype.kind == "f":
+        finite = np.isfinite(column)
+        numbers = np.where(finite, column, 0).astype(float)
+        decimals = 8 - np.floor(np.log10(np.where(numbers == 0, 1, np.abs(numbers))))
+        # Powers of ten are exact up to 22, and then so is the rounding.
+        if ((decimals >= 0) & (decimals <= 22)).all():
+            scale = _POWERS_OF_TEN[decimals.astype(int)]
+            return list(or_null(finite, np.rint(numbers * scale) / scale).tolist())
     return [
         (float(f"{value:.9g}") if math.isfinite(value) else None) if isinstance(value, float) else value
         for value in column.tolist()

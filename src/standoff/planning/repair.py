@@ -27,7 +27,7 @@ _EASED_BY_LOWERING = ("line_of_sight", "zone")
 # These can be in conflict through several turbines together.
 _JOINT = ("beam_blockage", "radio_scatter")
 # The farthest move costs 1, and so does the most lowering.
-PARTLY_COST, STAYING_COST, REMOVAL_COST = 3.0, 6.0, 10.0
+PARTLY_COST, EASED_COST, STAYING_COST, REMOVAL_COST = 3.0, 6.0, 6.0, 10.0
 _LOWERINGS, _JOINT_TRIES = 6, 24
 
 Topic = tuple[str, str]  # a check and its victim
@@ -213,13 +213,13 @@ class Mender:
         )
         return self.moves.take(fits & (apart_m >= least_m[close]).all(axis=1))
 
-    def _no_worse(self, turbine: int, cleared_from: int) -> dict[Topic, int]:
-        """Findings of that verdict or worse must become clear, and the others may not get worse."""
+    def _no_worse(self, turbine: int, cleared_from: int, down_to: int = CLEAR) -> dict[Topic, int]:
+        """Findings of that verdict or worse must come down, and the others may not get worse."""
         now = {topic: int(verdicts[turbine]) for topic, verdicts in self.verdicts.items()}
-        return {topic: CLEAR if verdict >= cleared_from else verdict for topic, verdict in now.items()}
+        return {topic: down_to if verdict >= cleared_from else verdict for topic, verdict in now.items()}
 
     def options_of(self, turbine: int, fixed: Ints) -> Moves:
-        """The moves that clear it, those that clear only its conflicts, and last a removal or staying put."""
+        """The moves that clear it, those that clear or ease its conflicts, and last a removal or staying put."""
         moves, mode = self._buildable(turbine, fixed, self.places_m[fixed]), self.leeway.clear
         in_conflict, found = any(verdicts[turbine] == CONFLICT for verdicts in self.verdicts.values()), []
         if mode != "conflict" and len(moves.cost):
@@ -238,8 +238,10 @@ class Mender:
             )
             found.append(hopeful.take(self._passing(turbine, hopeful, wanted)))
         if in_conflict and mode != "concern":
-            partly = moves.take(self._passing(turbine, moves, self._no_worse(turbine, CONFLICT)))
+            eased = moves.take(self._passing(turbine, moves, self._no_worse(turbine, CONFLICT, CONCERN)))
+            partly = eased.take(self._passing(turbine, eased, self._no_worse(turbine, CONFLICT)))
             found.append(partly._replace(cost=partly.cost + PARTLY_COST))
+            found.append(eased._replace(cost=eased.cost + EASED_COST))
         stays = mode == "best" and not in_conflict
         found.append(
             Moves(
@@ -317,7 +319,7 @@ class Mender:
                 moves = self._buildable(
                     turbine, kept[others], earth_centred_m(layout.lat[others], layout.lon[others])
                 )
-                moves = moves.take(self._passing(turbine, moves, self._no_worse(turbine, CONFLICT)))
+                moves = moves.take(self._passing(turbine, moves, self._no_worse(turbine, CONFLICT, CONCERN)))
                 tries: Iterable[float] = (
                     np.unique(np.linspace(0, 1, _JOINT_TRIES) ** 2 * (len(moves.cost) - 1) // 1)
                     if len(moves.cost) and turbine not in causes

@@ -207,10 +207,11 @@ def _measure(
 
 def fronts(costs: Floats) -> Ints:
     """Each row's Pareto front, from 1; lower costs are better."""
-    beats = (costs[:, None] <= costs[None]).all(axis=2) & (costs[:, None] < costs[None]).any(axis=2)
+    no_worse = np.asarray((costs[:, None] <= costs[None]).all(axis=2))
+    beats = no_worse & ~no_worse.T
     front = np.zeros(len(costs), int)
     while (left := front == 0).any():
-        front[left & ~beats[left].any(axis=0)] = front.max() + 1
+        front[left & ~beats[np.flatnonzero(left)].any(axis=0)] = front.max() + 1
     return front
 
 

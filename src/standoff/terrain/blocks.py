@@ -7,7 +7,7 @@ import numpy as np
 
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.terrain.raster import Raster
-from standoff.terrain.sources import OpenFiles
+from standoff.terrain.sources import OpenFiles, gdal_environment
 from standoff.terrain.voids import MAX_HOLE_POSTS, fill_small_holes
 from standoff.terrain.walk import BLOCK_CELLS
 
@@ -25,11 +25,17 @@ class BlockCache:
     """Holds the blocks in use in one array, which the kernels index through `slots`."""
 
     def __init__(
-        self, rasters: Sequence[Raster], sea_level_m: float | None, fill_voids: bool, size_bytes: int
+        self,
+        rasters: Sequence[Raster],
+        sea_level_m: float | None,
+        fill_voids: bool,
+        size_bytes: int,
+        joins_seams: bool,
     ) -> None:
         self._rasters = rasters
         self._sea_level_m = sea_level_m
         self._fill_voids = fill_voids
+        self._joins_seams = joins_seams
         self._files = OpenFiles()
         self._bounds_deg = np.array([raster.bounds_deg for raster in rasters]).reshape(-1, 4)
         self._extents: dict[int, list[float]] = {}
@@ -50,7 +56,13 @@ class BlockCache:
         now = self._last_use.max() + 1
         present = self.slots[blocks] >= 0
         self._last_use[self.slots[blocks[present]]] = now
-        for block, slot in zip(blocks[~present], np.argsort(self._last_use, kind="stable"), strict=False):
+        if present.all():
+            return
+        with gdal_environment():
+            self._replace_oldest(blocks[~present], now)
+
+    def _replace_oldest(self, blocks: Ints, now: int) -> None:
+        for block, slot in zip(blocks, np.argsort(self._last_use, kind="stable"), strict=False):
             self.pool[slot] = self._read(int(block))
             if self._block_in_slot[slot] >= 0:
                 self.slots[self._block_in_slot[slot]] = -1
@@ -114,7 +126,11 @@ class BlockCache:
                     covered |= _inside(other, *other.post_coordinates(lat, lon))
                 return covered
 
-            sliver = neighboured(1.0) & ~neighboured(0.5 + _EDGE_TOLERANCE_CELLS)
+            sliver = (
+                neighboured(1.0) & ~neighboured(0.5 + _EDGE_TOLERANCE_CELLS)
+                if self._joins_seams
+                else np.zeros(4, bool)
+            )
             extent = np.where(sliver, sides(1 - 1e-6), sides(0.5 + _EDGE_TOLERANCE_CELLS))
             self._extents[index] = extent.tolist()
         return self._extents[index]
@@ -137,7 +153,8 @@ class BlockCache:
         spare = MAX_HOLE_POSTS + 1 if self._fill_voids else 0
         rows, columns = (range(first - spare, first + _BLOCK_POSTS + spare) for first in (top, left))
         heights_m = raster.read_amsl_m(self._files, rows, columns)
-        self._join_rim(index, heights_m, rows, columns)
+        if self._joins_seams:
+            self._join_rim(index, heights_m, rows, columns)
         if self._fill_voids:
             heights_m = fill_small_holes(heights_m)[spare:-spare, spare:-spare]
         return heights_m if self._sea_level_m is None else np.maximum(heights_m, self._sea_level_m)
@@ -145,11 +162,18 @@ class BlockCache:
     def _join_rim(self, index: int, heights_m: Floats, rows: range, columns: range) -> None:
         """Give the rim the neighbours' heights, so that the surface is one across a seam."""
         raster = self._rasters[index]
+        if not any(
+            0 in posts or count + 1 in posts
+            for posts, count in ((rows, raster.rows), (columns, raster.columns))
+        ):
+            return
         row, column = np.array(rows)[:, None], np.array(columns)[None, :]
-        to_edge = np.minimum(
-            np.minimum(row, raster.rows + 1 - row), np.minimum(column, raster.columns + 1 - column)
+        to_row, to_column = (
+            np.minimum(row, raster.rows + 1 - row),
+            np.minimum(column, raster.columns + 1 - column),
         )
-        i, j = np.nonzero(to_edge == 0)
+        on_rim = ((to_row == 0) & (to_column >= 0)) | ((to_column == 0) & (to_row >= 0))
+        i, j = np.divmod(np.flatnonzero(on_rim), len(columns))
         if not len(i):
             return
         lat, lon = raster.position(column[0, j].astype(float), row[i, 0].astype(float))

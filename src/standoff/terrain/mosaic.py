@@ -20,6 +20,7 @@ CACHE_BYTES = 256 * 2**20
 # A straight leg this long strays from the geodesic by about 0.1 m.
 _LEG_M = 2_000.0
 _SPANS_PER_BATCH = 1_000_000
+_FEW_RASTERS, _NEIGHBOURHOOD_DEG = 64, 4.0
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,13 @@ class Terrain:
         sea_level_m: float | None = None,
         fill_voids: bool = False,
         cache_bytes: int = CACHE_BYTES,
+        joins_seams: bool = True,
     ) -> None:
         self.rasters = tuple(rasters)
         self.outside_is_sea = outside_is_sea
         self.sea_level_m = sea_level_m
         self.fill_voids = fill_voids
-        self.cache = BlockCache(self.rasters, sea_level_m, fill_voids, cache_bytes)
+        self.cache = BlockCache(self.rasters, sea_level_m, fill_voids, cache_bytes, joins_seams)
 
     def __enter__(self) -> Self:
         return self
@@ -70,6 +72,8 @@ class Terrain:
             sea_level_m=self.sea_level_m,
             fill_voids=self.fill_voids,
             cache_bytes=CACHE_BYTES // 4,
+            # Among so many tiles no seam shows.
+            joins_seams=len(self.rasters) <= _FEW_RASTERS,
         )
 
     def describe_bounds(self) -> str:
@@ -79,10 +83,14 @@ class Terrain:
 
     def covers(self, lat: Floats, lon: Floats) -> Bools:
         """Whether a raster reaches each point, with a height or a void. No file is read."""
-        knots, zeros = np.arange(len(lat)), np.zeros(len(lat))
-        frames, knots_xy = self._frames(lat, lon)
-        wanted = np.zeros(len(self.cache.slots), bool)
-        return np.asarray(survey(frames, Legs(knots_xy, knots, knots, zeros, zeros), knots, wanted)[1] >= 0)
+        covered, wanted = np.empty(len(lat), bool), np.zeros(len(self.cache.slots), bool)
+        for chosen in self._neighbourhoods(lat, lon):
+            knots, zeros = np.arange(len(chosen)), np.zeros(len(chosen))
+            frames, knots_xy = self._frames(lat[chosen], lon[chosen])
+            covered[chosen] = (
+                survey(frames, Legs(knots_xy, knots, knots, zeros, zeros), knots, wanted)[1] >= 0
+            )
+        return covered
 
     @property
     def typical_accuracy_m(self) -> float:
@@ -93,9 +101,21 @@ class Terrain:
     def ground(self, lat: Real, lon: Real) -> Ground:
         """The surface at points, in their shape."""
         lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
-        knots, zeros = np.arange(lats.size), np.zeros(lats.size)
-        _, spans = self._follow(lats.ravel(), lons.ravel(), knots, knots, zeros, zeros)
-        return Ground(spans.end_amsl_m.astype(float).reshape(lats.shape), spans.surface.reshape(lats.shape))
+        shape, lats, lons = lats.shape, lats.ravel(), lons.ravel()
+        amsl_m, surface = np.empty(lats.size), np.empty(lats.size, np.int8)
+        for chosen in self._neighbourhoods(lats, lons):
+            knots, zeros = np.arange(len(chosen)), np.zeros(len(chosen))
+            _, spans = self._follow(lats[chosen], lons[chosen], knots, knots, zeros, zeros)
+            amsl_m[chosen], surface[chosen] = spans.end_amsl_m, spans.surface
+        return Ground(amsl_m.reshape(shape), surface.reshape(shape))
+
+    def _neighbourhoods(self, lat: Floats, lon: Floats) -> list[Ints]:
+        """Indices of points that lie together, so that in a large mosaic each is tried on few rasters."""
+        if len(self.rasters) <= _FEW_RASTERS:
+            return [np.arange(len(lat))]
+        square = np.nan_to_num(lat // _NEIGHBOURHOOD_DEG * 1_000 + lon // _NEIGHBOURHOOD_DEG)
+        order = np.argsort(square, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(square[order])) + 1)
 
     def profiles(self, lat: Real, lon: Real, bearing_deg: Real, length_m: Real) -> Profiles:
         """The surface along geodesics, all held at once. For many paths use `profile_batches`."""

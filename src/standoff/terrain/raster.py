@@ -21,7 +21,7 @@ from standoff.errors import InputError
 from standoff.physics.arrays import Floats, Real
 from standoff.physics.constants import FOOT_M, US_SURVEY_FOOT_M
 from standoff.terrain.geodesy import range_and_bearing, reproject, wrap_deg
-from standoff.terrain.sources import OpenFiles, dataset_names, gdal_environment, open_dataset
+from standoff.terrain.sources import OpenFiles, dataset_names, open_dataset
 
 HEIGHT_UNITS_M = {"m": 1.0, "ft": FOOT_M, "us-ft": US_SURVEY_FOOT_M}
 _DECLARED_UNITS_M = (
@@ -31,7 +31,10 @@ _DECLARED_UNITS_M = (
     | dict.fromkeys(["us survey foot", "us survey feet", "ftus", "foot_us"], US_SURVEY_FOOT_M)
     | {"dm": 0.1, "cm": 0.01, "mm": 0.001}
 )
+# The whole earth at 1″ has 0.84 × 10¹².
+MAX_RASTER_CELLS = 10**12
 _VOID_CODES = (-32768, -32767, -9999)
+_PLAIN_MASKS = {MaskFlags.all_valid, MaskFlags.nodata}
 _EARTH_HEIGHTS_M = (-11_100.0, 9_000.0)
 
 
@@ -128,10 +131,12 @@ class Raster:
         across, down = self.columns / columns, self.rows / rows
         a, b, c, d, e, f = self.pixel_to_map[:6]
         coarse = Affine(a * across, b * down, c, d * across, e * down, f)
-        return replace(self, pixel_to_map=coarse, columns=columns, rows=rows, stride=(across, down))
+        thin = replace(self, pixel_to_map=coarse, columns=columns, rows=rows, stride=(across, down))
+        vars(thin)["bounds_deg"] = self.bounds_deg
+        return thin
 
     def read_amsl_m(self, files: OpenFiles, rows: range, columns: range) -> Floats:
-        """Heights of a window of posts; NaN at voids and beyond the rim."""
+        """Heights of a window of posts; NaN at voids and beyond the rim. Call it in a `gdal_environment`."""
         # Three more posts on each side give the slope that the rim continues.
         top, bottom = max(rows.start - 3, 1), min(rows.stop + 3, self.rows + 1)
         left, right = max(columns.start - 3, 1), min(columns.stop + 3, self.columns + 1)
@@ -152,21 +157,25 @@ class Raster:
         across, down = self.stride
         window = Window((left - 1) * across, (top - 1) * down, (right - left) * across, (bottom - top) * down)
         try:
-            with gdal_environment():
-                dataset = files.get(self.dataset_name)
-                shape = (bottom - top, right - left)
-                stored = dataset.read(1, window=window, out_shape=shape)
-                void = np.isin(stored, _VOID_CODES) | (stored == dataset.nodata)
-                if (
-                    not set(dataset.mask_flag_enums[0]) <= {MaskFlags.all_valid, MaskFlags.nodata}
-                    or stored.dtype.kind == "f"
-                ):
-                    void |= dataset.read_masks(1, window=window, out_shape=shape) == 0
+            dataset, shape = files.get(self.dataset_name), (bottom - top, right - left)
+            stored = dataset.read(1, window=window, out_shape=shape)
+            void = np.zeros(shape, bool)
+            # Most windows hold no void, and their extremes show that.
+            low, high = stored.min().item(), stored.max().item()
+            for code in {*_VOID_CODES, dataset.nodata} - {None}:
+                if not (code < low or code > high):
+                    void |= stored == code
+            if stored.dtype.kind == "f" or not set(dataset.mask_flag_enums[0]) <= _PLAIN_MASKS:
+                void |= dataset.read_masks(1, window=window, out_shape=shape) == 0
         except RasterioError as error:
             raise InputError(
                 f"{self.path}: part of the file cannot be read. Replace it with a whole copy."
             ) from error
-        heights: Floats = stored.astype(np.float64).clip(-1e30, 1e30) * self.scale_m + self.offset_m
+        heights: Floats = stored.astype(np.float64)
+        if (self.scale_m, self.offset_m) != (1, 0):
+            heights = heights.clip(-1e30, 1e30) * self.scale_m + self.offset_m
+        elif _EARTH_HEIGHTS_M[0] <= low and high <= _EARTH_HEIGHTS_M[1] and not void.any():
+            return heights
         heights[void | (heights < _EARTH_HEIGHTS_M[0]) | (heights > _EARTH_HEIGHTS_M[1])] = np.nan
         return heights
 
@@ -199,6 +208,15 @@ def _describe(path: Path, name: str, dataset: Any, crs: str | None, height_unit:
     if dataset.count == 0 or dataset.transform.is_identity or dataset.transform.is_degenerate:
         raise InputError(
             f"{path}: the file has no georeferenced band. Export it as a GeoTIFF with its position."
+        )
+    if dataset.width * dataset.height > MAX_RASTER_CELLS:
+        raise InputError(
+            f"{path}: it has {dataset.width:,} by {dataset.height:,} cells; "
+            f"the limit is {MAX_RASTER_CELLS:,} in all. Cut it to the study's area."
+        )
+    if dataset.tags().get("made_by") == "Standoff":
+        raise InputError(
+            f"{path}: this is a result of Standoff, not terrain. Move it, or narrow terrain.files."
         )
     if dataset.colorinterp[0].name in ("red", "palette"):
         raise InputError(f"{path}: this is a colour picture, not heights. Use the elevation model behind it.")

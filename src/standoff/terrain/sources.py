@@ -24,7 +24,10 @@ _MAX_OPEN_FILES = 32
 
 def gdal_environment() -> Any:
     """Bounds GDAL's own cache and closes its URL file systems."""
-    return rasterio.Env(GDAL_CACHEMAX=64 * 2**20, CPL_VSIL_CURL_ALLOWED_FILENAME="none")
+    # Without the last, each opening lists a folder that may hold thousands of tiles.
+    return rasterio.Env(
+        GDAL_CACHEMAX=64 * 2**20, CPL_VSIL_CURL_ALLOWED_FILENAME="none", GDAL_READDIR_LIMIT_ON_OPEN=100
+    )
 
 
 def dataset_names(path: Path) -> list[str]:
