@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from scenes import assessed, away, found, layout, place, ridge, values, verdicts, write_round_origin
+from scenes import assessed, assumed, away, found, layout, place, ridge, values, verdicts, write_round_origin
 from standoff.physics.turbine_scatter import radio_rcs_dbsm
 
 
@@ -98,3 +98,17 @@ def test_only_the_flight_behind_the_turbine_is_spoiled(tmp_path):
     assert (behind.verdict, opposite.verdict) == ("conflict", "clear")
     assert behind.values["affected_m"] == pytest.approx(6_000, abs=1)
     assert behind.values["c_over_i_db"] == pytest.approx(bistatic_db(48.07, 600, 2_525, 3_125), abs=0.1)
+
+
+def test_a_marine_station_is_not_judged_along_flights(tmp_path):
+    route = {
+        "name": "Up",
+        "kind": "flight",
+        "altitude": "300 m",
+        "points": [place(0, 3_000), place(0, 9_000)],
+    }
+    study = assessed(
+        tmp_path, layout((0, 1_000)), radar=None, link=[HIGH | {"frequency": "156.8 MHz"}], route=[route]
+    )
+    assert found(study, "radio_scatter", "Up") == []
+    assert assumed(study)["V", "flight routes"] == "not served"

@@ -11,9 +11,11 @@ from standoff.errors import InputError
 
 if TYPE_CHECKING:
     from standoff.api.assess import assess
+    from standoff.api.check import Review, review_study
     from standoff.api.doppler import simulate_doppler
     from standoff.api.output import write_results
     from standoff.api.plan import map_ceiling, rank_sites, repair_layout
+    from standoff.api.terrain import TileReport, gather_tiles
     from standoff.checks.doppler_run import Doppler
     from standoff.formats.example import write_example
     from standoff.formats.results import Results, load_results
@@ -41,6 +43,10 @@ _HOMES = {
     "Study": "model.study",
     "Verdict": "model.findings",
     "assess": "api.assess",
+    "review_study": "api.check",
+    "Review": "api.check",
+    "gather_tiles": "api.terrain",
+    "TileReport": "api.terrain",
     "load_results": "formats.results",
     "load_study": "formats.study_file",
     "write_example": "formats.example",
@@ -54,16 +60,20 @@ __all__ = [
     "InputError",
     "Repair",
     "Results",
+    "Review",
     "Siting",
     "Study",
+    "TileReport",
     "Verdict",
     "__version__",
     "assess",
+    "gather_tiles",
     "load_results",
     "load_study",
     "map_ceiling",
     "rank_sites",
     "repair_layout",
+    "review_study",
     "simulate_doppler",
     "write_example",
     "write_results",

@@ -1,5 +1,6 @@
 """Says what was understood of a study, without assessing it."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -15,8 +16,7 @@ from standoff.checks.scene import Scene, open_scene
 from standoff.errors import InputError
 from standoff.formats.crs import parse_crs
 from standoff.formats.file_kind import kind_of
-from standoff.formats.study_file import load_study
-from standoff.formats.study_layout import load_layout
+from standoff.formats.study_file import load_layout, load_study
 from standoff.formats.table import Table
 from standoff.formats.turbine_table import read_farm_table
 from standoff.model.findings import Assumption
@@ -39,9 +39,9 @@ class Review:
     errors: list[str] = field(default_factory=list)
 
 
-def review_study(path: Path) -> Review:
+def review_study(path: str | os.PathLike[str]) -> Review:
     """Raises `InputError` only if the layout itself cannot be read; other faults are all gathered."""
-    review = Review()
+    review, path = Review(), Path(path)
     try:
         study = scoped(load_study(path))
     except InputError as error:

@@ -1,14 +1,16 @@
 """Finds and fetches the Copernicus tiles that a study needs."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from standoff.checks.paths import LONGEST_M, study_paths
 from standoff.errors import ArgumentError, InputError
-from standoff.formats.study_layout import load_layout
+from standoff.formats.study_file import load_layout
 from standoff.model import fields
 from standoff.model.arguments import Arguments
 from standoff.model.study import Study
@@ -24,6 +26,8 @@ _MARGIN = "5 km"
 
 @dataclass(frozen=True)
 class TileReport:
+    """The tiles that a study needs. `standoff.gather_tiles` makes one."""
+
     study: Study
     edition: Edition
     folder: Path
@@ -33,18 +37,19 @@ class TileReport:
 
 
 def gather_tiles(
-    path: Path,
+    path: str | os.PathLike[str],
     *,
-    download: bool,
-    resolution_m: int,
-    cache: Path | None,
-    margin: str | None,
-    radius: str | None,
-    base_url: str | None,
-    progress: Callable[[int, int, str], None],
+    download: bool = False,
+    dataset: str = "glo-30",
+    cache: str | os.PathLike[str] | None = None,
+    margin: str | None = None,
+    radius: str | None = None,
+    base_url: str | None = None,
+    progress: Callable[[int, int, str], None] | None = None,
 ) -> TileReport:
-    """Nothing is written, and no connection is made, without `download`."""
-    arguments, base_url = Arguments(), base_url or BASE_URL
+    """The tiles that a study file needs. Nothing is written, and no connection is made, without `download`."""
+    arguments, base_url, path = Arguments(), base_url or BASE_URL, Path(path)
+    resolution_m = int(arguments.read("dataset", dataset, Literal["glo-30", "glo-90"], "glo-30")[-2:])
     margin_m = arguments.read("margin", margin, fields.Distance, _MARGIN)
     radius_m = arguments.optional("radius", radius, fields.Distance)
     if not base_url.startswith(("https://", "http://")):
@@ -53,7 +58,7 @@ def gather_tiles(
     tiles, warnings = needed_tiles(study, margin_m, radius_m)
     if not tiles:
         raise InputError(f"{path}: it names no place. Add a [[farm]], a [[radar]] or a [[link]].")
-    store = TileCache(cache or path.parent / "copernicus", Edition(resolution_m), base_url)
+    store = TileCache(Path(cache or path.parent / "copernicus"), Edition(resolution_m), base_url)
     failures = {}
     if download:
         if len(tiles) > MAX_TILES:
@@ -63,7 +68,7 @@ def gather_tiles(
             )
         try:
             # Such a study would take a tile that did not come for sea.
-            failures = store.fill(tiles, study.terrain.outside == "sea", progress)
+            failures = store.fill(tiles, study.terrain.outside == "sea", progress or (lambda *_: None))
         except OSError as error:
             cause = f"{store.folder} cannot be written ({error.strerror or error}). Choose another folder."
             raise ArgumentError("cache", cause) from error

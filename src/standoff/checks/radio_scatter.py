@@ -16,6 +16,7 @@ from standoff.physics.decibels import free_space_loss_db, from_db, to_db
 from standoff.physics.turbine_scatter import deflection_rad, radio_rcs_dbsm, scatter_gain_db
 from standoff.terrain.geodesy import range_and_bearing
 
+_MARINE_BAND_HZ = (156.0e6, 162.05e6)
 _ROUTE_STEP_M, _MOST_ROUTE_POINTS = 250.0, 400
 # Terrain only weakens a scattered leg, so one that is this far under the limit in free space is not traced.
 _TRACED_WITHIN_DB, _MOST_TRACED = 25.0, 50_000
@@ -82,7 +83,9 @@ def radio_scatter(scene: Scene, link: Link) -> Outcome:
         )
     evidence = []
     for route in scene.study.routes:
-        if route.kind == "flight":
+        if route.kind == "flight" and _MARINE_BAND_HZ[0] <= link.frequency_hz <= _MARINE_BAND_HZ[1]:
+            scene.assume(link.name, "flight routes", "not served", "Its frequency is in the maritime band.")
+        elif route.kind == "flight":
             track = follow(route, _ROUTE_STEP_M, _MOST_ROUTE_POINTS)
             row, along = _along_route(scene, link, hubs, lit, track, limit_db)
             tables.append(FindingTable.of_rows("radio_scatter", route.name, [row], via=link.name))

@@ -40,7 +40,7 @@ def terrain(
         report = gather_tiles(
             study,
             download=download,
-            resolution_m=int(dataset.removeprefix("glo-")),
+            dataset=dataset.value,
             cache=cache,
             margin=margin,
             radius=radius,

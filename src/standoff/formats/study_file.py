@@ -56,9 +56,20 @@ class _Outline(Section):
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read and validate a study file and its tables. Raises `InputError` on bad input."""
-    path = Path(path)
+    return _load(Path(path), with_terrain=True)
+
+
+def load_layout(path: Path) -> Study:
+    """A study whose terrain may still be absent. It cannot be assessed."""
+    return _load(path, with_terrain=False)
+
+
+def _load(path: Path, with_terrain: bool) -> Study:
     document = _read_toml(path)
     notes, named_files = Notes(), []
+    if not with_terrain and isinstance(terrain := document["terrain"], dict) and not terrain.get("files"):
+        # Stands in for a list that is yet to be written. No such file is looked for.
+        document["terrain"] = terrain | {"files": ["*.tif"]}
     with _at(f"{path}"):
         outline = validated(_Outline, document)
         rule_sets = built_in_rules() | outline.rules
@@ -79,7 +90,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         ]:
             with _at(f"{place}: crs"):
                 parse_crs(crs or "EPSG:4326")
-        terrain_paths = _terrain_paths(path.parent, outline.terrain.files)
+        terrain_paths = _terrain_paths(path.parent, outline.terrain.files) if with_terrain else ()
     if "k_factor" not in outline.atmosphere.model_fields_set:
         notes.assumptions.append(Assumption("atmosphere", "k_factor", "4/3", "The standard atmosphere."))
     sites = [(site.lat, site.lon) for site in (*radars, *(link.rx for link in links))]
