@@ -319,6 +319,67 @@ def test_a_vrt_makes_no_network_request(tmp_path, nested):
             server.accept()
 
 
+FLAT = np.full((4, 4), 1000, "int16")
+
+
+def write_flat(path, west=10, heights=FLAT, **options):
+    return write_grid(path, heights, Affine(0.25, 0, west, 0, -0.25, 61), **options)
+
+
+def write_vrt(folder, wests, nodata=""):
+    """As gdalbuildvrt writes one, over 10° to 13° E."""
+    sources = "".join(
+        f'<SimpleSource><SourceFilename relativeToVRT="1">{west}.tif</SourceFilename>'
+        f'<SrcRect xOff="0" yOff="0" xSize="4" ySize="4"/><DstRect xOff="{4 * (west - 10)}" yOff="0" xSize="4" '
+        'ySize="4"/></SimpleSource>'
+        for west in wests
+    )
+    (folder / "all.vrt").write_text(
+        '<VRTDataset rasterXSize="12" rasterYSize="4"><SRS>EPSG:4326</SRS><GeoTransform>10,0.25,0,61,0,-0.25'
+        f'</GeoTransform><VRTRasterBand dataType="Int16" band="1">{nodata}{sources}</VRTRasterBand></VRTDataset>'
+    )
+    return folder / "all.vrt"
+
+
+def test_a_vrt_neither_turns_a_missing_tile_into_sea_nor_feet_into_metres(tmp_path):
+    for west in (10, 11, 12):
+        write_flat(tmp_path / f"{west}.tif", west, finish=declare(units="ft"))
+    assert terrain_of(write_vrt(tmp_path, (10, 11, 12))).ground(60.5, 11.5).amsl_m == pytest.approx(304.8)
+    with pytest.raises(InputError, match="leave gaps"):
+        terrain_of(write_vrt(tmp_path, (10, 12)))
+    declared = write_vrt(tmp_path, (10, 12), "<NoDataValue>-32768</NoDataValue>")
+    assert np.isnan(terrain_of(declared).ground(60.5, 11.5).amsl_m)
+    write_flat(tmp_path / "12.tif", 12, finish=declare(units="m"))
+    with pytest.raises(InputError, match="in ft and m"):
+        terrain_of(declared)
+
+
+def test_depths_are_not_hills(tmp_path):
+    assert terrain_of(write_flat(tmp_path / "d.tif", crs="EPSG:4326+5715")).ground(60.5, 10.5).amsl_m == -1000
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"crs": "EPSG:4979"}, "above the ellipsoid"),
+        ({"heights": FLAT.astype("uint8")}, "hillshade"),
+        ({"heights": FLAT.astype("complex64")}, "picture"),
+    ],
+)
+def test_a_raster_that_does_not_hold_heights_above_the_sea_is_refused(tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        terrain_of(write_flat(tmp_path / "dem.tif", **options))
+
+
+@pytest.mark.parametrize("driver", ["EHdr", "ENVI"])
+def test_a_raw_raster_that_is_cut_short_is_not_read_as_zeros(tmp_path, driver):
+    path = write_flat(tmp_path / "dem.bil", driver=driver)
+    assert terrain_of(path).ground(60.1, 10.5).amsl_m == 1000
+    path.write_bytes(path.read_bytes()[:-8])
+    with pytest.raises(InputError, match="shorter than its header"):
+        terrain_of(path)
+
+
 def test_a_truncated_raster_is_refused(tmp_path):
     path = write_round_origin(tmp_path / "dem.tif", ridge)
     path.write_bytes(path.read_bytes()[:200_000])

@@ -5,6 +5,7 @@ past the last post, are a rim that carries the surface to the file's edge and ac
 """
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -21,7 +22,7 @@ from standoff.errors import InputError
 from standoff.physics.arrays import Floats, Real
 from standoff.physics.constants import FOOT_M, US_SURVEY_FOOT_M
 from standoff.terrain.geodesy import range_and_bearing, reproject, wrap_deg
-from standoff.terrain.sources import OpenFiles, dataset_names, open_dataset
+from standoff.terrain.sources import OpenFiles, dataset_names, open_dataset, referenced_files
 
 HEIGHT_UNITS_M = {"m": 1.0, "ft": FOOT_M, "us-ft": US_SURVEY_FOOT_M}
 _DECLARED_UNITS_M = (
@@ -35,6 +36,8 @@ _DECLARED_UNITS_M = (
 MAX_RASTER_CELLS = 10**12
 _VOID_CODES = (-32768, -32767, -9999)
 _PLAIN_MASKS = {MaskFlags.all_valid, MaskFlags.nodata}
+# GDAL reads zeros where such a file is cut short.
+_RAW_DRIVERS = ("EHdr", "ENVI", "GenBin")
 _EARTH_HEIGHTS_M = (-11_100.0, 9_000.0)
 
 
@@ -218,8 +221,10 @@ def _describe(path: Path, name: str, dataset: Any, crs: str | None, height_unit:
         raise InputError(
             f"{path}: this is a result of Standoff, not terrain. Move it, or narrow terrain.files."
         )
-    if dataset.colorinterp[0].name in ("red", "palette"):
-        raise InputError(f"{path}: this is a colour picture, not heights. Use the elevation model behind it.")
+    if dataset.driver in _RAW_DRIVERS and name == str(path) and path.stat().st_size < _raw_bytes(dataset):
+        raise InputError(f"{path}: the file is shorter than its header says. Replace it with a whole copy.")
+    if dataset.colorinterp[0].name in ("red", "palette") or dataset.dtypes[0].startswith("complex"):
+        raise InputError(f"{path}: this is a picture, not heights. Use the elevation model behind it.")
     if not dataset.crs and crs is None:
         raise InputError(
             f'{path}: the file declares no CRS. Give it as terrain.crs, for example crs = "EPSG:4326" '
@@ -228,7 +233,20 @@ def _describe(path: Path, name: str, dataset: Any, crs: str | None, height_unit:
     full_crs = pyproj.CRS(dataset.crs.to_wkt() if dataset.crs else crs)
     if not (full_crs.is_geographic or full_crs.is_projected):
         raise InputError(f'{path}: its CRS "{full_crs.name}" is not tied to the earth. Assign it a real one.')
-    unit_m = _height_unit_m(path, dataset.units[0], full_crs, height_unit)
+    if full_crs.axis_info[-1].name.lower() == "ellipsoidal height":
+        raise InputError(
+            f'{path}: its CRS "{full_crs.name}" gives heights above the ellipsoid, which lies up to 100 m from sea '
+            "level. Convert them, as with gdalwarp -t_srs EPSG:4326+3855, or correct the CRS in the file."
+        )
+    declared = dataset.units[0] or (_unit_of_sources(path) if dataset.driver == "VRT" else None)
+    unit_m = _height_unit_m(path, declared, full_crs, height_unit)
+    # Shading and quality masks are shipped beside elevation models, and match the same patterns.
+    if unit_m is None and dataset.dtypes[0] == "uint8" and dataset.scales[0] == 1:
+        raise InputError(
+            f"{path}: it holds values from 0 to 255 without a unit, as a hillshade or a mask does. "
+            "Leave it out of terrain.files, or set terrain.height_unit if they are heights."
+        )
+    up_m = (unit_m or 1.0) * (-1 if full_crs.axis_info[-1].direction == "down" else 1)
     raster = Raster(
         path=path,
         dataset_name=name,
@@ -236,8 +254,8 @@ def _describe(path: Path, name: str, dataset: Any, crs: str | None, height_unit:
         pixel_to_map=dataset.transform,
         columns=dataset.width,
         rows=dataset.height,
-        scale_m=dataset.scales[0] * (unit_m or 1.0),
-        offset_m=dataset.offsets[0] * (unit_m or 1.0),
+        scale_m=dataset.scales[0] * up_m,
+        offset_m=dataset.offsets[0] * up_m,
         unit_assumed=unit_m is None,
     )
     if not np.isfinite(raster.cell_m):
@@ -248,6 +266,25 @@ def _describe(path: Path, name: str, dataset: Any, crs: str | None, height_unit:
     return raster
 
 
+def _raw_bytes(dataset: Any) -> int:
+    return int(dataset.width * dataset.height * dataset.count * np.dtype(dataset.dtypes[0]).itemsize)
+
+
+def _unit_of_sources(path: Path) -> str | None:
+    """gdalbuildvrt drops the unit that its tiles declare, and feet would then pass for metres."""
+    units: dict[float, str] = {}
+    for source in referenced_files(path):
+        # A raw source is no raster by itself.
+        with suppress(InputError), open_dataset(dataset_names(source)[0]) as dataset:
+            if dataset.count and (unit := dataset.units[0]):
+                units[round(_DECLARED_UNITS_M.get(unit.strip().lower(), 0), 3)] = unit
+    if len(units) > 1:
+        raise InputError(
+            f"{path}: its tiles are in {' and '.join(units.values())}. List them in terrain.files instead."
+        )
+    return next(iter(units.values()), None)
+
+
 def _height_unit_m(
     path: Path, declared: str | None, crs: pyproj.CRS, height_unit: str | None
 ) -> float | None:
@@ -255,7 +292,7 @@ def _height_unit_m(
     if declared and declared.strip().lower() in _DECLARED_UNITS_M:
         return _DECLARED_UNITS_M[declared.strip().lower()]
     for axis in crs.axis_info:
-        if axis.direction == "up":
+        if axis.direction in ("up", "down"):
             return axis.unit_conversion_factor
     if height_unit is not None:
         return HEIGHT_UNITS_M[height_unit]

@@ -2,6 +2,7 @@
 
 import zipfile
 from collections import OrderedDict
+from io import BufferedReader
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -12,7 +13,7 @@ from rasterio.io import DatasetReader
 
 from standoff.errors import InputError
 
-_ARCHIVED_SUFFIXES = (".hgt", ".tif", ".tiff", ".asc", ".dt0", ".dt1", ".dt2", ".bil", ".img", ".dem")
+_ARCHIVED_SUFFIXES = (".hgt", ".tif", ".tiff", ".asc", ".dt0", ".dt1", ".dt2", ".bil", ".img", ".dem", ".xyz")
 # These drivers read a small local file that names a server, or further files that cannot be vetted.
 _INDIRECT_DRIVERS = frozenset(
     {"DAAS", "EEDAI", "GTI", "HTTP", "KMLSUPEROVERLAY", "NGW", "OGCAPI", "PLMOSAIC", "PostGISRaster"}
@@ -45,9 +46,16 @@ def dataset_names(path: Path) -> list[str]:
     return names
 
 
+def opened(path: Path) -> BufferedReader:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be read ({error.strerror}). Check the path.") from error
+
+
 def referenced_files(path: Path, depth: int = 0) -> list[Path]:
     """The files that a VRT draws on, at any depth. One that is not a local file is refused."""
-    with path.open("rb") as file:
+    with opened(path) as file:
         if b"<VRTDataset" not in file.read(1024):
             return []
     if depth == _MAX_VRT_DEPTH:
@@ -56,6 +64,7 @@ def referenced_files(path: Path, depth: int = 0) -> list[Path]:
         elements = list(ElementTree.parse(path).iter())
     except ElementTree.ParseError as error:
         raise InputError(f"{path}: the VRT is not valid XML ({error}). Build it again.") from error
+    _require_no_blank_ground(path, elements[0])
     found: dict[Path, None] = {}
     for element in elements:
         if element.tag.rpartition("}")[2].lower() not in ("sourcefilename", "sourcedataset"):
@@ -72,6 +81,33 @@ def referenced_files(path: Path, depth: int = 0) -> list[Path]:
         if source not in found:
             found |= dict.fromkeys([source, *referenced_files(source, depth + 1)])
     return list(found)
+
+
+def _require_no_blank_ground(path: Path, root: ElementTree.Element) -> None:
+    """Where a VRT has neither a source nor a nodata value, GDAL reads 0, and a missing hill would be sea."""
+    import shapely
+
+    band = root.find("VRTRasterBand")
+    if band is None or band.find("NoDataValue") is not None or root.find(".//MaskBand") is not None:
+        return
+    sources = [one.find("DstRect") for one in band if one.tag.endswith("Source")]
+    try:
+        width, height = (float(root.attrib[key]) for key in ("rasterXSize", "rasterYSize"))
+        keys = ("xOff", "yOff", "xSize", "ySize")
+        rectangles = [[float(one.attrib[key]) for key in keys] for one in sources if one is not None]
+    except (KeyError, ValueError) as error:
+        raise InputError(f"{path}: the VRT lacks the size of a raster. Build it again.") from error
+    # A source without a rectangle fills the whole. Tiles of unequal cell size leave slivers under a cell wide.
+    boxes = [shapely.box(x - 1, y - 1, x + across + 1, y + down + 1) for x, y, across, down in rectangles]
+    if (
+        boxes
+        and len(boxes) == len(sources)
+        and not shapely.union_all(boxes).covers(shapely.box(0, 0, width, height))
+    ):
+        raise InputError(
+            f"{path}: its tiles leave gaps, and it has no nodata value, so they would count as ground at 0 m. "
+            "List the tiles themselves in terrain.files, or build it with gdalbuildvrt -vrtnodata -32768."
+        )
 
 
 def open_dataset(name: str) -> Any:
