@@ -40,6 +40,20 @@ def test_columns_crs_and_assumed_values_are_shown(command, tmp_path):
     assert "k_factor = 4/3" in out
 
 
+def test_radar_and_link_tables_and_the_crs_of_a_map_file_are_shown(command, tmp_path):
+    crs = '"crs": {"type": "name", "properties": {"name": "EPSG:2056"}}'
+    (tmp_path / "f.json").write_text(f'{{"type": "Point", "coordinates": [2683304, 1247926], {crs}}}')
+    (tmp_path / "r.csv").write_text("Site,lat,lon,Mast height (ft),Elev\nA,47.3,8.5,100,400\n")
+    (tmp_path / "l.csv").write_text(
+        "freq_mhz,tx_lat,tx_lon,tx_agl,rx_lat,rx_lon,rx_agl\n6175,47,8,9,47.1,8,9\n"
+    )
+    tables = {"radar": [{"table": "r.csv", "kind": "primary"}], "link": [{"table": "l.csv"}]}
+    code, out, _ = command("check", write_study(tmp_path, "", farm={"turbines": "f.json"}, **tables))
+    assert (code, row(out, "not used")) == (0, ['"Elev"'])
+    for fact in ["EPSG:2056", 'height = "Mast height (ft)" in ft', '"freq_mhz" in mhz', "m above ground"]:
+        assert fact in out
+
+
 def test_a_missing_middle_tile_and_a_void_are_counted(command, tmp_path):
     write_tile(tmp_path, 10)
     write_tile(tmp_path, 12, void=True)

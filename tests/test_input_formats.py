@@ -11,8 +11,9 @@ import pyogrio.raw
 import pytest
 import shapely
 
-from scenes import assessed, layout, radar, toml, values, write_study
+from scenes import layout, toml, write_study
 from standoff import InputError, load_study
+from standoff.checks.scene import open_scene
 from standoff.formats import archive, sheet
 from standoff.formats.geometry_file import read_boundary
 from standoff.formats.layout_file import rewritten_layout
@@ -139,6 +140,13 @@ def test_a_shapefile_is_hashed_in_all_parts_and_without_its_prj_needs_a_crs(tmp_
     assert loaded(path, crs="EPSG:2056").turbines.lat[0] == pytest.approx(LAT, abs=5e-5)
 
 
+def test_a_shapefile_with_an_empty_dbf_is_refused(tmp_path):
+    path = write_layout(tmp_path / "farm.shp")
+    path.with_suffix(".dbf").write_bytes(b"")
+    with pytest.raises(InputError, match="missing or empty"):
+        loaded(path)
+
+
 def test_a_korean_shapefile_that_declares_no_encoding(tmp_path):
     columns = {"호기": ["행원 1호기"], "허브높이": [80]}
     path = write_map(tmp_path / "farm.shp", [shapely.Point(126.8, 33.5)], columns=columns, encoding="CP949")
@@ -188,6 +196,7 @@ def test_shapes_that_are_not_points_are_not_dropped_in_silence(tmp_path):
         *[("cp1252", "id;lat;lon;hub;rotor", name) for name in ("Größe", "Mühle", "Île d’Yeu")],
         ("cp949", "id;lat;lon;hub;rotor", "제주 행원 1호기"),
         ("cp1251", "id;lat;lon;hub;rotor", "Кочубеевская ветроэлектростанция"),
+        ("cp932", "id;lat;lon;hub;rotor", "表ウインド"),
         ("gbk", "id;lat;lon;hub;rotor", "张北风电场1号"),
     ],
 )
@@ -199,10 +208,95 @@ def test_languages_and_their_code_pages(tmp_path, encoding, header, name):
     assert notes(study)["encoding"] == encoding.replace("gbk", "gb18030")
 
 
+def test_a_guess_shows_a_name_to_judge_it_by_and_the_study_overrules_it(tmp_path):
+    path = write_text(tmp_path / "t.csv", "id,lat,lon\nŁęg 1,52,19\n", "cp1250")
+    guessed = loaded(path)
+    assert any(f'"{guessed.turbines.id[0]}" looks wrong' in note.why for note in guessed.assumptions)
+    assert loaded(path, encoding="cp1250").turbines.id[0] == "Łęg 1"
+
+
+def test_merged_cells_count_for_every_row_and_blank_ones_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["farm", "lat", "lon"], ["A", 50, 10], [None, 50, 11], ["B", 50, 12], [None, 50, 13]]:
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.active.row_dimensions[3].hidden = True
+    book.save(tmp_path / "t.xlsx")
+    study = loaded(tmp_path / "t.xlsx", where={"farm": "A"})
+    assert study.turbines.lon.tolist() == [10, 11]
+    assert "row 5: a column that where names is empty" in study.warnings[0]
+
+
+def test_a_row_of_units_serves_a_mapped_column_and_survives_a_repair(tmp_path):
+    keys = {"columns": {"hub_height": "H1"}}
+    study = loaded(write_text(tmp_path / "t.csv", "lat,lon,H1\n,,ft\n50,10,300\n"), **keys)
+    write_rows(tmp_path / "layout.csv", *rewritten_layout(study, study.farms[0], study.turbines))
+    assert loaded(tmp_path / "layout.csv", **keys).turbines.hub_height_agl_m[0] == pytest.approx(91.44)
+
+
+def test_gpx_waypoints_with_extensions(tmp_path):
+    point = "<name>T</name><ele>700</ele><extensions><o:hub>120</o:hub></extensions>"
+    path = write_text(tmp_path / "t.gpx", f'<gpx xmlns:o="o"><wpt lat="50" lon="11">{point}</wpt></gpx>')
+    turbines = loaded(path).turbines
+    assert (turbines.id[0], turbines.lat[0], turbines.hub_height_agl_m[0]) == ("T", 50, 120)
+
+
+def site_table(folder, text, key="radar", **keys):
+    write_text(folder / "sites.csv", text)
+    return load_study(write_study(folder, **{key: [{"table": "sites.csv"} | keys]}))
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "columns", "expected"),
+    [
+        ("Altitude (m),Mast height (m)", "500,30", {}, {"height_agl_m": 30, "altitude_amsl_m": None}),
+        (
+            "Alt (m AMSL),height",
+            "530,30",
+            {"altitude": "Alt"},
+            {"height_agl_m": None, "altitude_amsl_m": 530},
+        ),
+        ("Ground (m),Antenna height (m)", "35,40", {}, {"height_agl_m": 40}),
+        ("height,altitude (ft AMSL)", "0,1000", {}, {"altitude_amsl_m": 304.8}),
+        (
+            "agl,freq (MHz),power (kW)",
+            '9,"5,625","1,000"',
+            {},
+            {"frequency_hz": 5.625e9, "peak_power_dbm": 90},
+        ),
+        (
+            "agl,frequency,sensitivity (dBm)",
+            "9,3 GHz,-113",
+            {},
+            {"frequency_hz": 3e9, "sensitivity_dbm": -113},
+        ),
+    ],
+)
+def test_the_figures_of_a_radar_table(tmp_path, headings, cells, columns, expected):
+    text = f"name,lat,lon,{headings}\nA,50.1,10.1,{cells}\n"
+    (found,) = site_table(tmp_path, text, preset="c-band-weather", columns=columns).radars
+    assert {key: getattr(found, key) for key in expected} == expected
+
+
+def test_a_height_that_may_be_an_altitude_is_questioned_and_the_reverse_refused(tmp_path):
+    study = site_table(tmp_path, "lat,lon,Antenna height\n50,10,850\n", kind="primary")
+    assert "columns.altitude" in study.warnings[0]
+    with pytest.raises(InputError, match="unit of column"):
+        site_table(tmp_path, "lat,lon,Altitude (m AGL)\n50,10,25\n", kind="primary")
+
+
+def test_a_link_table_gives_the_kind_or_it_is_listed_as_assumed(tmp_path):
+    ends = "50,10,20,50.2,10,20"
+    text = f"kind,freq_mhz,tx_lat,tx_lon,tx_agl,rx_lat,rx_lon,rx_agl\nVHF,156.8,{ends}\n,6175,{ends}\n"
+    study = site_table(tmp_path, text, "link")
+    assert [link.kind for link in study.links] == ["vhf", "microwave"]
+    assert notes(study)["kind"] == "microwave"
+
+
 def test_every_column_name_in_the_manual_is_known(tmp_path):
     page = (Path(__file__).parents[1] / "docs/input-files.md").read_text("utf-8")
     rows = re.findall(r"^\| `(\w+)` \|(.*)\|$", page, re.M)
-    assert len(rows) == 12
+    assert len(rows) == 13
     for key, names in rows:
         for name in filter(str.strip, re.split("[|,]", names)):
             table = read_farm_table(
@@ -332,6 +426,7 @@ def test_only_absolute_kml_heights_are_altitudes(tmp_path):
         ("f.xlsx", CSV, r"not that of a \.xlsx"),
         ("f.gpkg", "SQLite format 3\0 cut short", "cannot be read"),
         ("f.gpkg", "<OGRVRTDataSource/>", r"not that of a \.gpkg"),
+        ("f.xls", "<html><table>", "web page"),
         ("f.dbf", "x", r'Name "f\.shp"'),
         ("f.json", "[" * 100_000, "not valid GeoJSON"),
         ("f.json", '{"type": "Point", "coordinates": [37, 127]}', "swapped"),
@@ -429,6 +524,5 @@ def test_the_radar_registers(tmp_path, shared, name, site, lat):
 )
 def test_the_terrain_files(tmp_path, shared, name, origin, least_m, most_m):
     terrain = {"files": [str(shared / "data/terrain" / name)], "crs": "EPSG:4326"}
-    keys = {"radar": [radar(lat=origin[0], lon=origin[1])], "scope": {"checks": ["line_of_sight"]}}
-    result = assessed(tmp_path, layout((0, 300), origin=origin), terrain, **keys)
-    assert least_m < values(result, "ground_amsl_m")[0] < most_m
+    with open_scene(load_study(write_study(tmp_path, layout((0, 300), origin=origin), terrain))) as scene:
+        assert least_m < scene.ground_amsl_m[0] < most_m

@@ -15,14 +15,14 @@ from standoff.checks.run import note_terrain
 from standoff.checks.scene import Scene, open_scene
 from standoff.errors import InputError
 from standoff.formats.crs import parse_crs
-from standoff.formats.file_kind import kind_of
-from standoff.formats.study_file import load_layout, load_study
+from standoff.formats.positions import Notes
+from standoff.formats.study_file import read_study
 from standoff.formats.table import Table
-from standoff.formats.turbine_table import read_farm_table
+from standoff.model.fields import Antenna
 from standoff.model.findings import Assumption
 from standoff.model.radar import Radar
 from standoff.model.study import Study
-from standoff.model.turbines import Farm
+from standoff.model.turbines import Farm, TableSource, Turbines
 from standoff.model.words import aligned, counted, distance, frequency, height, listed
 from standoff.physics.arrays import Floats
 from standoff.terrain.geodesy import place_name, range_and_bearing, wrap_deg
@@ -43,15 +43,15 @@ def review_study(path: str | os.PathLike[str]) -> Review:
     """Raises `InputError` only if the layout itself cannot be read; other faults are all gathered."""
     review, path = Review(), Path(path)
     try:
-        study = scoped(load_study(path))
+        study = scoped(read_study(path, notes := Notes(), with_terrain=True))
     except InputError as error:
-        study = scoped(load_layout(path))
+        study = scoped(read_study(path, notes := Notes(), with_terrain=False))
         hint = f" To fetch terrain: standoff terrain {path} --download"
         review.errors.append(f"{error}{hint * ('terrain.files' in str(error))}")
     counts = len(study.farms), len(study.turbines), len(study.radars), len(study.links), len(study.routes)
     totals = list(map(counted, counts, ("farm", "turbine", "radar", "link", "route")))
     review.sections.append(f"{study.name}\n{listed(totals)}.")
-    review.sections += [_farm(study, farm) for farm in study.farms]
+    review.sections += [_reading(study, source, table) for source, table in notes.tables]
     review.sections += _victims(study)
     review.warnings += study.warnings
     assumptions = list(study.assumptions)
@@ -73,36 +73,44 @@ def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]
     return "\n  ".join([title, *lines, *more])
 
 
-def _farm(study: Study, farm: Farm) -> str:
-    path = study.path.parent / farm.turbines.replace("\\", "/")
-    table = read_farm_table(path, farm)
-    own = study.turbines.take(np.flatnonzero(study.turbines.farm == farm.name))
-    lon = own.lon[0] + wrap_deg(own.lon - own.lon[0])
-    corners = [place_name(end(own.lat), float(wrap_deg(end(lon)))) for end in (min, max)]
+def _reading(study: Study, source: TableSource, table: Table) -> str:
     columns = [
         f'{key} = "{column.heading}"{f" in {column.unit}" * bool(column.unit)}'
         for key, column in table.columns.items()
     ]
-    used = {column.index for column in table.columns.values()}
-    unused = [f'"{name}"' for index, name in enumerate(table.headings) if index not in used and name]
     facts = {
         "columns": ", ".join(columns),
-        "not used": listed(unused, most=12),
-        "CRS": _positions_crs(path, table, farm),
-        "extent": " to ".join(dict.fromkeys(corners)),
-        "hubs": _span(own.hub_height_agl_m),
-        "rotors": _span(own.rotor_diameter_m),
-        "tips": _span(own.tip_height_agl_m),
+        "not used": listed([f'"{name}"' for name in table.unused_headings], most=12),
+        "CRS": _positions_crs(table, source),
     }
-    title = f'Farm "{farm.name}": {counted(len(own), f"{farm.status} turbine")} from {farm.turbines}'
+    name = table.name.removeprefix(f"{study.path.parent}{os.sep}")
+    if isinstance(source, Farm):
+        own = study.turbines.take(np.flatnonzero(study.turbines.farm == source.name))
+        title = f'Farm "{source.name}": {counted(len(own), f"{source.status} turbine")} from {name}'
+        facts |= _turbine_facts(own)
+    else:
+        title = f"{'Link' if 'tx_lat' in table.roles else 'Radar'} table: {counted(len(table), 'row')} from {name}"
     return "\n  ".join([title, *(f"{label:<9} {text}" for label, text in facts.items() if text)])
 
 
-def _positions_crs(path: Path, table: Table, farm: Farm) -> str:
-    crs = parse_crs(farm.crs) if farm.crs else None
-    if crs is None and kind_of(path) not in ("text", "workbook"):
-        return "the file's own, converted to WGS 84 (EPSG:4326)"
-    has_grid = any(x in table and y in table for x, y in (("easting", "northing"), ("x", "y")))
+def _turbine_facts(turbines: Turbines) -> dict[str, str]:
+    lon = turbines.lon[0] + wrap_deg(turbines.lon - turbines.lon[0])
+    corners = [place_name(end(turbines.lat), float(wrap_deg(end(lon)))) for end in (min, max)]
+    return {
+        "ids": listed(turbines.id.tolist(), most=4),
+        "extent": " to ".join(dict.fromkeys(corners)),
+        "hubs": _span(turbines.hub_height_agl_m),
+        "rotors": _span(turbines.rotor_diameter_m),
+        "tips": _span(turbines.tip_height_agl_m),
+    }
+
+
+def _positions_crs(table: Table, source: TableSource) -> str:
+    if table.shapes_crs is not None:
+        return _crs_name(table.shapes_crs)
+    crs = parse_crs(source.crs) if source.crs else None
+    keys = {key.removeprefix("tx_") for key in table.columns}
+    has_grid = {"easting", "northing"} <= keys or {"x", "y"} <= keys
     # A projected CRS does not apply to columns of latitude and longitude.
     return _crs_name(crs if crs and (crs.is_geographic or has_grid) else pyproj.CRS("EPSG:4326"))
 
@@ -120,6 +128,12 @@ def _span(sizes_m: Floats) -> str:
     return text + f"; not given for {len(sizes_m) - len(known_m):,}" * (len(known_m) < len(sizes_m))
 
 
+def _mounting(antenna: Antenna) -> str:
+    if antenna.altitude_amsl_m is not None:
+        return f"{height(antenna.altitude_amsl_m)} above sea"
+    return f"{height(antenna.height_agl_m or 0.0)} above ground"
+
+
 def _victims(study: Study) -> list[str]:
     def length(lat: Sequence[float], lon: Sequence[float]) -> str:
         lats, lons = np.array(lat), np.array(lon)
@@ -130,6 +144,7 @@ def _victims(study: Study) -> list[str]:
             radar.name,
             radar.kind,
             place_name(radar.lat, radar.lon),
+            _mounting(radar),
             frequency(radar.frequency_hz) if radar.frequency_hz else "not given",
         )
         for radar in study.radars
@@ -138,6 +153,8 @@ def _victims(study: Study) -> list[str]:
         (
             link.name,
             link.kind,
+            _mounting(link.tx),
+            _mounting(link.rx),
             frequency(link.frequency_hz),
             length([link.tx.lat, link.rx.lat], [link.tx.lon, link.rx.lon]),
         )
@@ -147,15 +164,16 @@ def _victims(study: Study) -> list[str]:
         (
             route.name,
             route.kind,
+            _span(np.array(route.altitudes_amsl_m)),
             len(route.points),
             length([point.lat for point in route.points], [point.lon for point in route.points]),
         )
         for route in study.routes
     ]
     tables: list[tuple[str, list[str], Sequence[Sequence[object]], int]] = [
-        ("Radars", ["name", "kind", "position", "frequency"], radars, 3),
-        ("Links", ["name", "kind", "frequency", "length"], links, 2),
-        ("Routes", ["name", "kind", "points", "length"], routes, 2),
+        ("Radars", ["name", "kind", "position", "antenna", "frequency"], radars, 4),
+        ("Links", ["name", "kind", "tx", "rx", "frequency", "length"], links, 4),
+        ("Routes", ["name", "kind", "altitude", "points", "length"], routes, 3),
     ]
     return [_table(*table) for table in tables if table[2]]
 
@@ -186,8 +204,9 @@ def _rasters(scene: Scene) -> str:
     title = f"Terrain: {listed([path.name for path in scene.study.terrain_paths], most=3)}"
     extent = f"{terrain.describe_bounds()}; outside is {scene.study.terrain.outside}"
     if count := len(scene.turbines):
-        known = int(np.isfinite(scene.ground_amsl_m).sum())
-        lines.append(f"known ground under {known:,} of {counted(count, 'turbine')}")
+        known_m = scene.ground_amsl_m[np.isfinite(scene.ground_amsl_m)]
+        levels = f", at {_span(known_m)}" * bool(len(known_m))
+        lines.append(f"known ground under {len(known_m):,} of {counted(count, 'turbine')}{levels}")
     return "\n  ".join([title, extent, *lines])
 
 

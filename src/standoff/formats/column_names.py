@@ -79,8 +79,14 @@ ROTOR_DIAMETER = _names(
     "로터직경, 로터지름, 회전자직경",
     "叶轮直径, 风轮直径, 转子直径",
 )
+ROTOR_RADIUS = _names(
+    "rotor_radius, rotor_radi",
+    "Rotorradius",
+    "rayon du rotor, radio del rotor",
+    "로터반경, 叶轮半径, 风轮半径",
+)
 TIP_HEIGHT = _names(
-    "tip_height, tip_height_agl, total_height, tip, t_ttlh, total_heig, height_to_tip",
+    "tip_height, tip_height_agl, total_height, tip, t_ttlh, total_heig, height_to_tip, blade_tip_height",
     "Gesamthöhe, Gesamthoehe, Gesamthoeh",
     "totalhøjde, totalhoejde",
     "hauteur totale, hauteur en bout de pale, hauteur bout de pale",

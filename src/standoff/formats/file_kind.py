@@ -20,6 +20,8 @@ _BINARY_SUFFIXES = (".gpkg", ".shp", ".xlsx", ".xlsm", ".xlsb", ".ods", ".zip", 
 
 
 def kind_of(path: Path) -> Kind:
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Name the file in it that is meant.")
     try:
         with path.open("rb") as file:
             head = file.read(1024)
@@ -38,7 +40,7 @@ def kind_of(path: Path) -> Kind:
     if suffix in (".yaml", ".yml"):
         return "windio"
     start = head.decode(unicode_encoding(head), "replace").lstrip("\ufeff \t\r\n")
-    if start.startswith(("<?xml", "<kml", "<gpx", "<!")) or suffix in (".kml", ".gpx"):
+    if start.startswith(("<?xml", "<kml", "<gpx", "<!", "<html")) or suffix in (".kml", ".gpx"):
         return "xml"
     if start.startswith("{") or suffix in (".geojson", ".json"):
         return "geojson"

@@ -61,7 +61,8 @@ def layer_sheet(name: str, layer: Layer, given: pyproj.CRS | None, of_links: boo
     rows = [[*layer.rows[owner], *map(cell_text, place)] for owner, place in placed]
     left_out = f"{name}: only its {'lines' if of_links else 'points'} are read, not {counted(others, 'other shape')}."
     warnings = (left_out,) if others else ()
-    return Sheet([headings + added, *rows], layer.labels, True, True, layer.guessed_encoding, warnings)
+    crs = layer.crs or given or pyproj.CRS(layer.usual_crs)
+    return Sheet([headings + added, *rows], layer.labels, True, True, layer.guessed_encoding, warnings, crs)
 
 
 def _agree(declared: pyproj.CRS, given: pyproj.CRS, point: list[float]) -> bool:

@@ -42,6 +42,12 @@ def guess_encoding(content: bytes, known_words: Callable[[str], int] = lambda _:
     fitting = [encoding for encoding, score in scores.items() if score == max(scores.values())]
     if len(fitting) == 1 and len(scores) > 1:
         return fitting[0]
+    # As Western text, Japanese kana would be a row of "ƒ" and "‚".
+    if (
+        _decodes(content, "cp932")
+        and len(re.findall("[ぁ-ヶ]", sample.decode("cp932", "replace"))) > len(runs) / 4
+    ):
+        return "cp932"
     paired_share = sum(map(len, _PAIRS.findall(sample))) / max(sum(map(len, runs)), 1)
     if "cp1252" in fitting and paired_share < 0.7 and sum(map(len, runs)) < 2.5 * len(runs):
         return "cp1252"

@@ -19,8 +19,11 @@ def read_ogr(path: Path, encoding: str | None, is_shapefile: bool) -> list[Layer
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    if is_shapefile and not any(path.with_suffix(suffix).is_file() for suffix in (".dbf", ".DBF")):
-        raise InputError(f"{path}: its .dbf file is missing. Keep all parts of a Shapefile in one folder.")
+    attributes = [path.with_suffix(suffix) for suffix in (".dbf", ".DBF")]
+    if is_shapefile and not any(file.is_file() and file.stat().st_size for file in attributes):
+        raise InputError(
+            f"{path}: its .dbf file is missing or empty. Keep all parts of a Shapefile in one folder."
+        )
     try:
         with warnings.catch_warnings():
             # GDAL remarks on measures and on unusual names, neither of which matters here.

@@ -10,8 +10,11 @@ from standoff.errors import InputError
 from standoff.formats import column_names
 from standoff.formats.crs import parse_crs
 from standoff.formats.headings import Role
+from standoff.formats.position_headings import require_degrees, require_grid
 from standoff.formats.table import Table
 from standoff.model.findings import Assumption
+from standoff.model.turbines import TableSource
+from standoff.model.words import distance, listed
 from standoff.physics.arrays import Bools, Floats
 from standoff.terrain.geodesy import range_and_bearing, reproject, wrap_deg
 
@@ -27,6 +30,8 @@ POSITION_ROLES = {
 }
 # National grids are used well beyond their official area.
 _AREA_SPARE_DEG = 1.0
+# Degrees beside a grid may be rounded, or on the grid's own datum.
+_AT_ODDS_M = 1_000.0
 
 
 @dataclass
@@ -38,15 +43,29 @@ class Notes:
     # Files that the study does not name, but that went into one that it does.
     files: list[Path] = field(default_factory=list)
 
-    def add_reading(self, table: Table, subject: str) -> None:
+    # Each table as it was understood, by what it is a table of.
+    tables: list[tuple[TableSource, Table]] = field(default_factory=list)
+
+    def add_reading(self, table: Table, source: TableSource, subject: str) -> None:
         """What it took to read a table."""
+        self.tables.append((source, table))
         if table.guessed_encoding:
-            why = 'The file declares none. If names look wrong, give the right one as "encoding".'
+            texts = (*table.texts("id"), *table.texts("name"), *table.headings)
+            sample = next((f'"{text}"' for text in texts if not text.isascii()), "a name")
+            why = f'The file declares none. If {sample} looks wrong, give the right one as "encoding".'
             self.assumptions.append(Assumption(subject, "encoding", table.guessed_encoding, why))
         if len(table) < table.uncut_length:
             value = f"{len(table):,} of {table.uncut_length:,}"
             why = "The study cuts the table. The other rows are not assessed."
             self.assumptions.append(Assumption(subject, "rows", value, why))
+        if table.footer_rows:
+            why = "They end the table, and have no position."
+            value = (
+                f"rows {listed(table.footer_rows)}"
+                if table.footer_rows[1:]
+                else f"row {table.footer_rows[0]}"
+            )
+            self.assumptions.append(Assumption(subject, "totals and notes", value, why))
         self.warnings += table.warnings
         self.files += table.other_files
 
@@ -68,6 +87,10 @@ def read_positions(
     )
     if "lat" in table and "lon" in table and not (grid and crs and crs.is_projected):
         lat, lon = table.degrees("lat", "NS", may_lack), table.degrees("lon", "EW", may_lack)
+        require_degrees(table, "lat", lat, crs)
+        require_degrees(table, "lon", lon, crs)
+        # Registers write 0, 0 for a position that they lack.
+        lat, lon = np.where((lat == 0) & (lon == 0), np.nan, [lat, lon])
         _require(table, np.isfinite(lat + lon) | may_lack, _MISSING)
         _require(table, ~(np.maximum(abs(lat), abs(lon)) > 360), _NOT_DEGREES)
         _require(
@@ -85,11 +108,13 @@ def read_positions(
         )
     if crs is None:
         raise InputError(
-            f'{table.name}: its {grid[0]} and {grid[1]} need a CRS. Give it as farm.crs = "EPSG:…".'
+            f'{table.name}: its {grid[0]} and {grid[1]} need a CRS. Give it in the study, as crs = "EPSG:…".'
         )
     x, y = (table.numbers(key, may_be_thousands=crs.is_projected) for key in grid)
-    lacks = np.isnan(x + y)
+    lacks = np.isnan(x + y) | ((x == 0) & (y == 0) & (crs.area_of_use is not None))
     _require(table, ~lacks | may_lack, _MISSING)
+    for key in grid if not lacks.all() else ():
+        require_grid(table, key, crs, x[~lacks][0], y[~lacks][0])
     as_named, swapped = _to_wgs84(crs, x, y), _to_wgs84(crs, y, x)
     if grid[0] == "x" and crs.is_projected and crs.axis_info[0].direction == "north":
         x_is_north = _x_is_north(table, crs, as_named, swapped, sites)
@@ -111,16 +136,40 @@ def read_positions(
     # A local grid has no area of use, and may well have a turbine at its origin.
     is_small = np.maximum(abs(x), abs(y)) <= 360
     if crs.is_projected and (crs.area_of_use or ((is_small | lacks).all() and np.any(x * y))):
-        _require(table, ~is_small, f"the position looks like degrees, not {crs.name}. Check the crs.")
+        _require(table, ~is_small | lacks, f"the position looks like degrees, not {crs.name}. Check the crs.")
     if not (inside := _in_area(crs, lat, lon) | lacks).all():
         notes.warnings.append(
             f"{table.name}, row {table.row_numbers[np.argmin(inside)]}: the position lies outside the area of "
             f"{crs.name} ({(~inside).sum()} rows in all). Check the crs."
         )
-    return np.where(lacks, np.nan, lat), np.where(lacks, np.nan, lon)
+    lat, lon = np.where(lacks, np.nan, [lat, lon])
+    if "lat" in table and "lon" in table and table.shapes_crs is None:
+        _compare_with_degrees(table, crs, lat, lon, notes)
+    return lat, lon
 
 
-_MISSING = "the position is missing. Fill it in, or remove the row."
+def _compare_with_degrees(table: Table, crs: pyproj.CRS, lat: Floats, lon: Floats, notes: Notes) -> None:
+    """A table that gives each position twice shows a wrong CRS, such as the next UTM zone."""
+    try:
+        other = table.degrees("lat", "NS", may_lack=True), table.degrees("lon", "EW", may_lack=True)
+    except InputError:
+        return  # They are not what is assessed.
+    apart_m = range_and_bearing(lat, lon, *other)[0]
+    at_odds = apart_m > _AT_ODDS_M
+    if at_odds.sum() > np.isfinite(apart_m).sum() / 2:
+        raise table.error(
+            int(np.argmax(at_odds)),
+            f"in {crs.name} it lies {distance(apart_m[at_odds][0])} from its own latitude and longitude. "
+            "Correct the crs, or name the pair of columns that counts in columns.",
+        )
+    if at_odds.any():
+        remark = (
+            f"the grid and the degrees are up to {distance(apart_m[at_odds].max())} apart. The grid is used."
+        )
+        notes.warnings.append(table.about(at_odds, remark))
+
+
+_MISSING = "the position is missing, or is 0, 0. Fill it in, or remove the row."
 _NOT_DEGREES = 'the position is not in degrees. Name grid columns "easting" and "northing", and give the crs.'
 
 

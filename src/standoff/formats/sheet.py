@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pyproj
+
 from standoff.errors import InputError
 
 MAX_ROWS, MAX_CELLS = 2_000_000, 100_000_000
@@ -22,6 +24,8 @@ class Sheet:
     is_typed: bool = False
     guessed_encoding: str | None = None
     warnings: tuple[str, ...] = ()
+    # For a map layer, the CRS that its shapes were taken to be in.
+    shapes_crs: pyproj.CRS | None = None
 
 
 def require_size(name: object, rows: int, columns: int = 1) -> None:

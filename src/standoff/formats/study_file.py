@@ -15,6 +15,7 @@ from pydantic import Field
 from standoff.errors import InputError, did_you_mean
 from standoff.formats.antenna_files import read_mask, read_pattern
 from standoff.formats.crs import parse_crs
+from standoff.formats.file_kind import MAP_SUFFIXES
 from standoff.formats.positions import Notes
 from standoff.formats.route_file import read_route_points
 from standoff.formats.site_tables import RowReader, SiteTable, link_rows, radar_rows
@@ -30,11 +31,12 @@ from standoff.model.rules import DEFAULT_RULES, RuleSet, built_in_rules
 from standoff.model.study import Atmosphere, InputFile, Scope, Study, TerrainSettings
 from standoff.model.turbines import Farm, Turbines
 from standoff.physics.dishes import ITU_PATTERNS
-from standoff.terrain.sources import referenced_files
+from standoff.terrain.sources import opened, referenced_files
 
 STUDY_FORMAT = 1
 _MAX_STUDY_BYTES = 16 * 2**20
 _SIDECARS = (".prj", ".aux.xml", ".tfw", ".hdr", ".ovr")
+_TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".zip", ".tif", *MAP_SUFFIXES)
 _Section = TypeVar("_Section", bound=Section)
 
 
@@ -56,17 +58,17 @@ class _Outline(Section):
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read and validate a study file and its tables. Raises `InputError` on bad input."""
-    return _load(Path(path), with_terrain=True)
+    return read_study(Path(path), Notes(), with_terrain=True)
 
 
 def load_layout(path: Path) -> Study:
     """A study whose terrain may still be absent. It cannot be assessed."""
-    return _load(path, with_terrain=False)
+    return read_study(path, Notes(), with_terrain=False)
 
 
-def _load(path: Path, with_terrain: bool) -> Study:
-    document = _read_toml(path)
-    notes, named_files = Notes(), []
+def read_study(path: Path, notes: Notes, with_terrain: bool) -> Study:
+    """`notes` gathers how its tables were read."""
+    document, named_files = _read_toml(path), []
     if not with_terrain and isinstance(terrain := document["terrain"], dict) and not terrain.get("files"):
         # Stands in for a list that is yet to be written. No such file is looked for.
         document["terrain"] = terrain | {"files": ["*.tif"]}
@@ -138,6 +140,13 @@ def _load(path: Path, with_terrain: bool) -> Study:
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Name the study file, such as {path / 'study.toml'}.")
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        raise InputError(
+            f"{path}: this is not a study file. A study is a TOML file that names this one; "
+            "standoff init DIR writes an example."
+        )
     text = decode(read_bytes(path, _MAX_STUDY_BYTES), path)
     try:
         document = tomllib.loads(text)
@@ -262,7 +271,7 @@ def _fingerprints(folder: Path, paths: list[Path]) -> tuple[InputFile, ...]:
     inputs = []
     for path in dict.fromkeys(paths):
         if (real := path.resolve()) not in digests:
-            with real.open("rb") as file:
+            with opened(path) as file:
                 digests[real] = hashlib.file_digest(file, "sha256").hexdigest()
         name = (
             path.absolute().relative_to(folder.absolute())

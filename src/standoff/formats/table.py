@@ -7,13 +7,16 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pyproj
 
 from standoff.errors import InputError, did_you_mean
 from standoff.formats import numbers
-from standoff.formats.headings import Column, Role, Vocabulary, heading_index
+from standoff.formats.headings import Column, Role, Vocabulary, heading_index, is_position
 from standoff.formats.sheet import HEADER_SEARCH_ROWS, Sheet, cell_text
 from standoff.formats.table_file import read_sheet
+from standoff.formats.table_frame import find_header, is_footer, is_summary
 from standoff.model.turbines import TableSource
+from standoff.model.words import listed
 from standoff.physics.arrays import Bools, Floats, Ints
 
 __all__ = ["Column", "Role", "Table", "read_table"]
@@ -43,6 +46,8 @@ class Table:
     guessed_encoding: str | None = None
     warnings: tuple[str, ...] = ()
     other_files: tuple[Path, ...] = ()
+    footer_rows: tuple[int, ...] = ()
+    shapes_crs: pyproj.CRS | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -52,6 +57,23 @@ class Table:
 
     def error(self, index: int, message: str) -> InputError:
         return InputError(f"{self.name}, row {self.row_numbers[index]}: {message}")
+
+    def about(self, chosen: Bools, remark: str) -> str:
+        """A warning on some rows."""
+        return f"{self.name}, {self.name_rows(chosen)}: {remark}"
+
+    def name_rows(self, chosen: Bools) -> str:
+        return (
+            f"{'row' if chosen.sum() == 1 else 'rows'} {listed(self.row_numbers[chosen].tolist(), most=12)}"
+        )
+
+    def warned(self, chosen: Bools, remark: str) -> "Table":
+        return replace(self, warnings=(*self.warnings, self.about(chosen, remark))) if chosen.any() else self
+
+    @property
+    def unused_headings(self) -> list[str]:
+        used = {column.index for column in self.columns.values()}
+        return [name for index, name in enumerate(self.headings) if name and index not in used]
 
     def take(self, chosen: Bools) -> "Table":
         rows = [self.rows[index] for index in np.flatnonzero(chosen).tolist()]
@@ -63,16 +85,20 @@ class Table:
         columns = {key: self.columns[prefix + key] for key in roles if prefix + key in self.columns}
         return replace(self, roles=roles, columns=columns)
 
-    def lenient_numbers(self, key: str, may_be_thousands: bool = False) -> tuple[Floats, Bools]:
+    def lenient_numbers(self, key: str) -> tuple[Floats, Bools]:
         """As `numbers`, but a cell that cannot be read is NaN and is marked, instead of refused."""
         unread = np.zeros(len(self), bool)
-        return self.numbers(key, may_be_thousands, unread), unread
+        return self.numbers(key, unread=unread), unread
 
     def texts(self, key: str) -> list[str]:
         """A column's cells; empty ones if the table has no such column."""
         if key not in self.columns:
             return [""] * len(self)
         return self.cells(self.columns[key].index)
+
+    def names(self, key: str) -> list[str]:
+        """As `texts`, each on one line and with plain spaces, so that it can be typed."""
+        return [" ".join(text.split()) for text in self.texts(key)]
 
     def cells(self, index: int) -> list[str]:
         return [_unguarded(row[index]) if index < len(row) else "" for row in self.rows]
@@ -110,7 +136,7 @@ class Table:
 
         return self._read(key, read)
 
-    def numbers(self, key: str, may_be_thousands: bool = False, unread: Bools | None = None) -> Floats:
+    def numbers(self, key: str, may_be_thousands: bool = True, unread: Bools | None = None) -> Floats:
         """A column in its dimension's own unit; NaN where a cell is empty."""
         dimension, column = self.roles[key].dimension, self.columns.get(key)
         if dimension is None or column is None:
@@ -118,7 +144,7 @@ class Table:
                 key, lambda cell: numbers.read_number(cell, self._decimal_mark, may_be_thousands)
             )
         column_unit = dimension.find_unit(column.unit or self.roles[key].default_unit)
-        if column_unit is None:
+        if column_unit is None and (column.unit or any(cell[-1:].isdigit() for cell in self.texts(key))):
             raise InputError(
                 f'{self.name}: the unit of column "{column.heading}" is not understood. '
                 f"Put one of {', '.join(dimension.units)} in brackets after its name."
@@ -130,7 +156,9 @@ class Table:
             number = numbers.read_number(
                 match[1] if match and unit else cell, self._decimal_mark, may_be_thousands
             )
-            return dimension.convert(number, unit or column_unit)
+            if (unit := unit or column_unit) is None:
+                raise ValueError("has no unit")
+            return dimension.convert(number, unit)
 
         return self._read(key, read, unread)
 
@@ -143,14 +171,21 @@ def read_table(path: Path, roles: Mapping[str, Role], source: TableSource | None
     table = replace(_under_header(name, sheet, vocabulary), other_files=tuple(other_files))
     if not source.where:
         return table
-    chosen = np.all([_has_value(table, *condition) for condition in source.where.items()], axis=0)
-    if not chosen.any():
+    meets, is_blank = np.swapaxes([_has_value(table, *one) for one in source.where.items()], 0, 1)
+    if not (chosen := meets.all(axis=0)).any():
         raise InputError(f"{name}: no row meets all conditions of where at once. Remove or widen one.")
-    return table.take(chosen)
+    # A person may write a farm's name once, above the rows that belong to it.
+    undecided = (meets | is_blank).all(axis=0) & ~chosen
+    return table.warned(undecided, "a column that where names is empty, so the row is NOT assessed.").take(
+        chosen
+    )
 
 
-def _has_value(table: Table, heading: str, wanted: Sequence[str]) -> Bools:
-    """Every value must occur: one that is misspelt would leave turbines out unseen."""
+def _has_value(table: Table, heading: str, wanted: Sequence[str]) -> tuple[Bools, Bools]:
+    """The rows that have one, and those that have none at all.
+
+    Every value must occur: one that is misspelt would leave turbines out unseen.
+    """
     index = heading_index(table.headings, heading)
     if index is None:
         raise InputError(
@@ -165,7 +200,9 @@ def _has_value(table: Table, heading: str, wanted: Sequence[str]) -> Bools:
                 f'{table.name}: no row has "{value}" as its {heading}. {did_you_mean(value, keys)}'
             )
     wanted_keys = set(map(_comparable, wanted))
-    return np.array([keys[cell] in wanted_keys for cell in cells], bool)
+    return np.array([keys[cell] in wanted_keys for cell in cells], bool), np.array(
+        [not cell for cell in cells], bool
+    )
 
 
 def _comparable(cell: str) -> str:
@@ -181,14 +218,16 @@ def _under_header(name: str, sheet: Sheet, vocabulary: Vocabulary) -> Table:
     ]
     if not any(map(any, candidates)):
         raise InputError(f"{name}: the file is empty. It needs a header row, and rows under it.")
-    header = max(range(len(candidates)), key=lambda i: (vocabulary.count(candidates[i]), any(candidates[i])))
-    headings = candidates[header]
+    header, headings = find_header(candidates, vocabulary)
     columns = vocabulary.columns(name, headings)
     kept = [
         i
         for i in range(header + 1, len(rows))
         if sheet.is_features or (any(map(str.strip, rows[i])) and not _is_comment(rows[i]))
     ]
+    footer, places = list[int](), [column.index for key, column in columns.items() if is_position(key)]
+    while places and kept and not sheet.is_features and is_footer(rows[kept[-1]], places):
+        footer.insert(0, kept.pop() + 1)
     table = Table(
         name,
         headings,
@@ -200,6 +239,8 @@ def _under_header(name: str, sheet: Sheet, vocabulary: Vocabulary) -> Table:
         is_typed=sheet.is_typed,
         guessed_encoding=sheet.guessed_encoding,
         warnings=sheet.warnings,
+        footer_rows=tuple(footer),
+        shapes_crs=sheet.shapes_crs,
     )
     for index, row in enumerate(table.rows):
         if len(row) > len(headings) and "".join(row[len(headings) :]).strip() and columns:
@@ -209,7 +250,17 @@ def _under_header(name: str, sheet: Sheet, vocabulary: Vocabulary) -> Table:
             )
         if len(row) < len(headings) and "\n" in row[-1]:
             raise table.error(index, "a quote opens here and swallows the rows below. Close or remove it.")
-    return table
+    label = columns.get("id") or columns.get("name")
+    last = "".join(table.rows[-1][label.index : label.index + 1]) if label and kept else ""
+    if is_summary(last) and not sheet.is_features:
+        raise table.error(
+            -1, f'"{last}" has a position. Remove the row if it sums up the others, or else rename it.'
+        )
+    width = max(index + 1 for index, heading in enumerate(headings) if heading or not index)
+    is_short = np.array([len(row) < width for row in table.rows], bool)
+    return table.warned(
+        is_short, "there are fewer cells than headings. Is one left out, or the file cut short?"
+    )
 
 
 def _is_comment(row: Sequence[str]) -> bool:

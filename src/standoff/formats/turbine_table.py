@@ -1,5 +1,6 @@
 """Reads a farm's turbines."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -20,14 +21,21 @@ from standoff.terrain.geodesy import range_and_bearing
 
 _ROLES = POSITION_ROLES | {
     "id": Role(column_names.TURBINE_ID),
-    "hub_height": Role(column_names.HUB_HEIGHT, LENGTH_M, "m"),
+    "hub_height": Role(column_names.HUB_HEIGHT, LENGTH_M, "m", "ground"),
     "rotor_diameter": Role(column_names.ROTOR_DIAMETER, LENGTH_M, "m"),
-    "tip_height": Role(column_names.TIP_HEIGHT, LENGTH_M, "m"),
+    "rotor_radius": Role(column_names.ROTOR_RADIUS, LENGTH_M, "m"),
+    "tip_height": Role(column_names.TIP_HEIGHT, LENGTH_M, "m", "ground"),
     "rotor_speed": Role(column_names.ROTOR_SPEED, ROTATION_RPM, "rpm"),
     "tower_diameter": Role(column_names.TOWER_DIAMETER, LENGTH_M, "m"),
 }
 _MAX_SIZE = 2_000
+_LEAST_M = {"hub_height": 2.0, "tip_height": 2.0, "rotor_diameter": 1.0, "rotor_radius": 0.5}
 _TIP_TOLERANCE_M = 1.0
+_SIZE = re.compile(
+    r"heig|hgt|hub|rotor|blade|radius|diam|diám|höhe|hoehe|nabe|durchm|høj|hauteur|altura|높이|직경|高度|直径",
+    re.I,
+)
+_NO_SIZE = re.compile(r"ground|terrain|base|speed|rpm|area|gelände|drehz|terræn|terreno|地面|지반", re.I)
 
 
 def read_farm_table(path: Path, farm: Farm) -> Table:
@@ -50,10 +58,7 @@ def _within(table: Table, farm: Farm, circle: Circle) -> Table:
             f"{table.name}: no turbine lies within {circle.radius_m / 1000:g} km of {circle.lat:g}, {circle.lon:g}; "
             f"{nearest}. Check the lat, lon and radius of farm.within."
         )
-    if not placed.all():
-        warning = f"{table.name}, {_rows(table, ~placed)}: the turbine has no position, and is NOT assessed."
-        table = replace(table, warnings=(*table.warnings, warning))
-    return table.take(inside)
+    return table.warned(~placed, "the turbine has no position, and is NOT assessed.").take(inside)
 
 
 def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], notes: Notes) -> Turbines:
@@ -61,30 +66,40 @@ def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], note
     table = read_farm_table(path, farm)
     if not len(table):
         raise InputError(f"{path}: the table has a header but no turbines. Add rows, or remove the farm.")
-    notes.add_reading(table, farm.name)
+    notes.add_reading(table, farm, farm.name)
     sites = [(farm.within.lat, farm.within.lon)] if farm.within else sites
     lat, lon = read_positions(table, parse_crs(farm.crs) if farm.crs else None, farm.name, sites, notes)
-    ids = [name or f"row {row}" for name, row in zip(table.texts("id"), table.row_numbers, strict=True)]
-    hub_m, rotor_m, tip_m, speed_rpm, tower_m = (
+    ids = [name or f"row {row}" for name, row in zip(table.names("id"), table.row_numbers, strict=True)]
+    hub_m, rotor_m, radius_m, tip_m, speed_rpm, tower_m = (
         _sizes(table, key, farm, notes)
-        for key in ("hub_height", "rotor_diameter", "tip_height", "rotor_speed", "tower_diameter")
+        for key in (
+            "hub_height",
+            "rotor_diameter",
+            "rotor_radius",
+            "tip_height",
+            "rotor_speed",
+            "tower_diameter",
+        )
     )
+    rotor_m = np.where(np.isnan(rotor_m), 2 * radius_m, rotor_m)
+    _note_unread_sizes(table, notes)
 
     def fill(values: Floats, key: str, default: float | None, unit: str, unfit: Bools | None = None) -> Bools:
         blank = np.isnan(values) & (default is not None)
+        has_column = key in table or not np.isnan(values).all()
         # Registers hold small old turbines, which one default for all would drive into the ground.
-        if unfit is not None and key in table and (blank & unfit).any():
+        if unfit is not None and has_column and (blank & unfit).any():
             notes.warnings.append(
-                f"{table.name}, {_rows(table, blank & unfit)}: with the farm's {key} the rotor would reach "
+                f"{table.name}, {table.name_rows(blank & unfit)}: with the farm's {key} the rotor would reach "
                 "the ground, so it is not used."
             )
             blank &= ~unfit
         if default is not None and blank.any():
             values[blank] = default
-            if key in table:
-                why = f"The farm's default, where the table has none: {_rows(table, blank)}."
+            if has_column:
+                why = f"The farm's default, where the table has none: {table.name_rows(blank)}."
                 notes.assumptions.append(Assumption(farm.name, key, f"{default:g} {unit}", why))
-        return blank & (key in table)
+        return blank & has_column
 
     # Two of hub, rotor and tip give the third, which is better than any default.
     rotor_m = np.where(np.isnan(rotor_m) & (tip_m > hub_m), 2 * (tip_m - hub_m), rotor_m)
@@ -113,22 +128,37 @@ def read_turbines(path: Path, farm: Farm, sites: list[tuple[float, float]], note
     )
 
 
-def _rows(table: Table, chosen: Bools) -> str:
-    return f"{'row' if chosen.sum() == 1 else 'rows'} {listed(table.row_numbers[chosen].tolist(), most=12)}"
-
-
 def _sizes(table: Table, key: str, farm: Farm, notes: Notes) -> Floats:
     """A column of sizes. Registers write 0 or −9999 for one that they lack."""
     values = table.numbers(key)
-    if key in table and table.columns[key].unit is None and _ROLES[key].dimension is LENGTH_M:
-        column = f'column "{table.columns[key].heading}"'
-        notes.assumptions.append(Assumption(farm.name, column, "in metres", "Its heading states no unit."))
     if (values > _MAX_SIZE).any():
         index = int(np.argmax(values > _MAX_SIZE))
         raise table.error(
             index, f"a {key} of {values[index]:g} is beyond the limit of {_MAX_SIZE}. Check its unit."
         )
-    return np.where(values > 0, values, np.nan)
+    if key in table and table.columns[key].unit is None and _ROLES[key].dimension is LENGTH_M:
+        column = f'column "{table.columns[key].heading}"'
+        notes.assumptions.append(Assumption(farm.name, column, "in metres", "Its heading states no unit."))
+    # Taken at its word, a dwarf would be hidden by any terrain.
+    if (is_tiny := (values > 0) & (values <= _LEAST_M.get(key, 0))).any():
+        remark = (
+            f"a {key} of {values[is_tiny][0]:g} m is too small to be meant, and is not used. Check its unit."
+        )
+        notes.warnings.append(table.about(is_tiny, remark))
+    return np.where((values > 0) & ~is_tiny, values, np.nan)
+
+
+def _note_unread_sizes(table: Table, notes: Notes) -> None:
+    """A farm's default must not stand in unseen for a column that was not recognised."""
+    has_rotor = "rotor_diameter" in table or "rotor_radius" in table
+    if has_rotor + ("hub_height" in table) + ("tip_height" in table) >= 2:
+        return
+    unread = [f'"{one}"' for one in table.unused_headings if _SIZE.search(one) and not _NO_SIZE.search(one)]
+    if unread:
+        notes.warnings.append(
+            f"{table.name}: sizes are lacking, and nothing is read from {listed(unread)}. "
+            "To use a column, name it as hub_height, tip_height or rotor_diameter in [farm.columns]."
+        )
 
 
 def _check_sizes(
@@ -143,13 +173,13 @@ def _check_sizes(
         )
     if (at_odds := np.abs(hub_m + rotor_m / 2 - tip_m) > _TIP_TOLERANCE_M).any():
         notes.warnings.append(
-            f"{table.name}, {_rows(table, at_odds)}: the tip height disagrees with the hub height and rotor "
+            f"{table.name}, {table.name_rows(at_odds)}: the tip height disagrees with the hub height and rotor "
             "diameter. The taller tip is used."
         )
     for key, values in (("hub_height", hub_m), ("rotor_diameter", rotor_m)):
         if (blank := np.isnan(values)).any():
             notes.warnings.append(
-                f"{table.name}, {_rows(table, blank)}: no {key} is given, so no check can clear these turbines. "
+                f"{table.name}, {table.name_rows(blank)}: no {key} is given, so no check can clear these turbines. "
                 f"Fill it in, or set farm.{key}."
             )
 

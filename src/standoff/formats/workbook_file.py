@@ -26,12 +26,22 @@ def read_workbook(path: Path) -> list[Sheet]:
             if sheet.end is not None:
                 require_size(path, sheet.end[0], sheet.end[1] + 1)
                 rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+                for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+                    _fill_down(rows, top, bottom, left)
                 sheets.append(Sheet(rows, (name,), is_typed=True))
     except CalamineError as error:
         raise InputError(
             f"{path}: the workbook cannot be read ({error}). Save it again as .xlsx, without a password."
         ) from error
     return sheets
+
+
+def _fill_down(rows: list[list[str]], top: int, bottom: int, column: int) -> None:
+    """A cell that is merged over several rows is stored in the first, but shown for all."""
+    for index in range(top + 1, min(bottom + 1, len(rows))):
+        if column >= len(rows[index]) or rows[index][column] or not rows[top][column]:
+            return
+        rows[index][column] = rows[top][column]
 
 
 def _require_modest_extent(path: Path) -> None:

@@ -24,6 +24,10 @@ def read_xml_map(path: Path, encoding: str | None, read_too: Collection[Path] = 
     if not encoding and unicode_encoding(content) == "utf-8" and (match := _DECLARED_ENCODING.match(content)):
         encoding = match[1].decode()
     text = decode(content, path, encoding).lstrip()
+    if "<html" in text[:1000].lower():
+        raise InputError(
+            f"{path}: this is a web page. Fetch the file again, or save its table as CSV or .xlsx."
+        )
     if "<!ENTITY" in text:
         raise InputError(f"{path}: it defines XML entities, which KML and GPX do not use. Export it again.")
     try:
@@ -113,4 +117,5 @@ def _gpx_features(root: Element) -> Iterator[_Feature]:
                 [*place, float(one.findtext("ele", ""))] for place, one in zip(places, points, strict=True)
             ]
         shape = shapely.Point(places[0]) if element.tag == "wpt" else shapely.LineString(places)
-        yield {"name": element.findtext("name")}, shape
+        extensions = {one.tag: one.text for one in element.iterfind("extensions//*") if not len(one)}
+        yield {"name": element.findtext("name"), **extensions}, shape
