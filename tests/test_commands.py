@@ -9,6 +9,9 @@ import pytest
 import standoff
 from scenes import layout, radar, write_study
 
+# Where the checks do not matter. It also spares the ceiling map.
+ONE_CHECK = {"checks": ["line_of_sight"]}
+
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
@@ -64,13 +67,14 @@ def test_a_formula_stays_text_in_the_csv(tmp_path, command):
     ],
 )
 def test_fail_on_sets_the_exit_code(tmp_path, command, turbine, codes):
-    study = write_study(tmp_path, layout(turbine), radar=[radar(kind=None, preset="mode-s")])
+    radars, scope = [radar(kind=None, preset="mode-s")], {"checks": ["line_of_sight", "zone"]}
+    study = write_study(tmp_path, layout(turbine), radar=radars, scope=scope)
     levels = ("conflict", "unknown", "concern")
     assert [command("assess", study, "--out", tmp_path, "--fail-on", level)[0] for level in levels] == codes
 
 
 def test_bad_input_gets_one_line_and_leaves_earlier_results_whole(tmp_path, command):
-    command("assess", write_study(tmp_path, layout((0, 900))), "--out", tmp_path / "out")
+    command("assess", write_study(tmp_path, layout((0, 900)), scope=ONE_CHECK), "--out", tmp_path / "out")
     before = contents(tmp_path / "out")
     study = write_study(tmp_path, layout((0, 900)), radar=[radar(height=30)])
     code, output, errors = command("assess", study, "--out", tmp_path / "out")
@@ -79,23 +83,51 @@ def test_bad_input_gets_one_line_and_leaves_earlier_results_whole(tmp_path, comm
 
 
 def test_an_interrupted_run_leaves_earlier_results_whole(tmp_path, command, monkeypatch):
-    command("assess", write_study(tmp_path, layout((0, 900))), "--out", tmp_path / "out")
+    command("assess", write_study(tmp_path, layout((0, 900)), scope=ONE_CHECK), "--out", tmp_path / "out")
     before = contents(tmp_path / "out")
 
     def interrupt(_):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("standoff.api.output.render_report", interrupt)
-    assert command("assess", write_study(tmp_path, layout((0, 5_000))), "--out", tmp_path / "out")[0] == 130
+    code, _, errors = command(
+        "assess", write_study(tmp_path, layout((0, 5_000)), scope=ONE_CHECK), "--out", tmp_path / "out"
+    )
+    assert (code, "interrupted" in errors) == (2, True)
     assert contents(tmp_path / "out") == before
 
 
 def test_one_file_that_cannot_be_replaced_keeps_the_others_old(tmp_path, command):
     (tmp_path / "findings.csv").write_text("old")
     (tmp_path / "results.json").mkdir()
-    assert command("assess", write_study(tmp_path, layout((0, 900))), "--out", tmp_path)[0] == 2
+    assert (
+        command("assess", write_study(tmp_path, layout((0, 900)), scope=ONE_CHECK), "--out", tmp_path)[0] == 2
+    )
     assert (tmp_path / "findings.csv").read_text() == "old"
     assert not (tmp_path / "report.html").exists()
+
+
+def test_a_result_never_replaces_an_input(tmp_path, command):
+    (tmp_path / "findings.csv").write_text(table := layout((0, 900)))
+    study = write_study(tmp_path, "", farm={"turbines": "findings.csv"}, scope=ONE_CHECK)
+    code, _, errors = command("assess", study, "--out", tmp_path)
+    assert (code, "the study reads this file" in errors) == (2, True)
+    assert (tmp_path / "findings.csv").read_text() == table
+
+
+@pytest.mark.parametrize(
+    ("study", "out", "message"),
+    [
+        (".", "out", "this is a folder"),
+        ("turbines.csv", "out", "not a study file"),
+        ("study.toml", "turbines.csv/out", "turbines.csv is a file"),
+        ("study.toml", "out", "folder. Name the file"),
+    ],
+)
+def test_the_wrong_kind_of_path_is_named(tmp_path, command, study, out, message):
+    write_study(tmp_path, "", farm={"turbines": "."})
+    code, _, errors = command("assess", tmp_path / study, "--out", tmp_path / out)
+    assert (code, errors.count("\n"), message in errors) == (2, 1, True)
 
 
 def test_help_and_version_load_no_heavy_package(command):

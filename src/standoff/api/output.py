@@ -49,7 +49,7 @@ def write_results(
     result: Assessment | Doppler | Ceiling | Repair | Siting, folder: str | os.PathLike[str]
 ) -> Path:
     """Write the files that the result's command writes. Gives the path of its page."""
-    with staged(Path(folder), _OUTDATED.get(type(result), ())) as scratch:
+    with staged(Path(folder), _OUTDATED.get(type(result), ()), _inputs_of(result)) as scratch:
         match result:
             case Assessment():
                 name = _write_assessment(result, scratch, Path(folder))
@@ -68,6 +68,13 @@ def write_results(
                 write_siting_files(result, scratch)
                 name = _write_page(scratch / "sites.html", render_siting(result))
     return Path(folder, name)
+
+
+def _inputs_of(result: Assessment | Doppler | Ceiling | Repair | Siting) -> list[Path]:
+    if isinstance(result, Doppler):
+        return []
+    study = result.before.study if isinstance(result, Repair) else result.study
+    return [study.path.parent / file.name for file in study.inputs]
 
 
 def _write_assessment(assessment: Assessment, folder: Path, destination: Path) -> str:

@@ -1,5 +1,6 @@
 """What the commands print: results on standard output, progress and warnings on standard error."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -7,6 +8,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from standoff.errors import ArgumentError
 
 
 @contextmanager
@@ -34,10 +37,21 @@ def flag(meaning: str, example: str) -> Any:
     return typer.Option(help=meaning, metavar=example, show_default=False)
 
 
+def _writable(folder: Path) -> Path:
+    """Refuses a folder before the work, not after it."""
+    nearest = next(one for one in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(one))
+    if not (os.access(nearest, os.W_OK) and nearest.is_dir()):
+        cause = "is a file" if os.path.isfile(nearest) else "cannot be written"  # noqa: PTH113
+        raise ArgumentError("out", f"{nearest} {cause}. Choose another folder.")
+    return folder
+
+
 StudyFile = Annotated[
     Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)
 ]
-OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+OutFolder = Annotated[
+    Path, typer.Option("--out", metavar="DIR", help="The folder for the results.", callback=_writable)
+]
 Workers = Annotated[int | None, flag("Run on this many local Dask workers (extra: cluster).", "N")]
 Scheduler = Annotated[
     str | None, flag("Run on this Dask cluster, whose workers see the same files.", "ADDRESS")

@@ -11,9 +11,13 @@ from standoff.cli import assess, calc, check, doppler, plan, terrain
 from standoff.cli.kernel_cache import ensure_kernel_cache
 from standoff.errors import ArgumentError
 
+# How Typer leaves on Ctrl-C, without a word.
+_INTERRUPTED = 130
+
 app = typer.Typer(
     help="What a wind farm or a radar will disturb, by how much, and what would fix it.",
-    epilog="Start with: standoff demo. Exit codes: 0 done, 1 --fail-on met or a download failed, 2 bad input.",
+    epilog="Start with: standoff demo. "
+    "Exit codes: 0 done, 1 --fail-on met or a download failed, 2 bad input or Ctrl-C.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -61,4 +65,9 @@ def main() -> None:
     except InputError as error:
         flagged = isinstance(error, ArgumentError) and f"--{error.name.replace('_', '-')}: {error.cause}"
         print(f"Error: {flagged or error}", file=sys.stderr)
+        sys.exit(2)
+    except SystemExit as stop:
+        if stop.code != _INTERRUPTED:
+            raise
+        print("Error: interrupted. No file is left half written; run the command again.", file=sys.stderr)
         sys.exit(2)

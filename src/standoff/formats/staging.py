@@ -4,7 +4,7 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,10 +12,11 @@ from standoff.errors import InputError
 
 
 @contextmanager
-def staged(folder: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
+def staged(folder: Path, outdated: Sequence[str] = (), inputs: Collection[Path] = ()) -> Iterator[Path]:
     """A scratch folder whose files replace their namesakes in `folder` once the block has succeeded.
 
     Files that match an `outdated` pattern go at the same time: an earlier run's must not pass for this one's.
+    Nothing is written if that would replace one of the `inputs`.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -23,6 +24,8 @@ def staged(folder: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
         try:
             (scratch / "new").mkdir()
             yield scratch / "new"
+            _require_spared(inputs, [folder / file.name for file in (scratch / "new").iterdir()])
+            _require_spared(inputs, [file for pattern in outdated for file in folder.glob(pattern)])
             with _uninterrupted():
                 _move_in(scratch / "new", scratch, folder, outdated)
         finally:
@@ -32,6 +35,15 @@ def staged(folder: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
             f"{folder}: the results cannot be written ({error.strerror or error}). "
             "Close programs that have them open, or choose another folder."
         ) from error
+
+
+def _require_spared(inputs: Collection[Path], targets: Sequence[Path]) -> None:
+    for target in filter(Path.exists, targets):
+        # The names may differ in case, or reach one file by a link.
+        if any(file.exists() and target.samefile(file) for file in inputs):
+            raise InputError(
+                f"{target}: the study reads this file, and a result would replace it. Choose another folder."
+            )
 
 
 def _move_in(new: Path, aside: Path, folder: Path, outdated: Sequence[str]) -> None:
