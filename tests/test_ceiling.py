@@ -18,9 +18,12 @@ from scenes import (
     ridge,
     values,
     verdicts,
+    write_grid,
     write_round_origin,
     write_study,
 )
+from standoff.terrain.horizons import trace_horizons
+from standoff.terrain.mosaic import Terrain, read_rasters
 
 HIDDEN, ZONE, LINK, GOVERNING, LIMIT = range(5)
 LAND = {"files": ["land.tif"]}
@@ -106,7 +109,7 @@ def test_on_real_tiles_it_agrees_with_each_cells_own_profile(tmp_path, shared, n
         "hidden_height_agl_m",
     )
     error_m = np.abs(ceiling.bands[HIDDEN, row, column] - np.array(own_m, float))
-    assert np.mean(error_m <= 3) >= 0.95
+    assert np.mean(error_m <= 3) >= 0.99
 
 
 @pytest.mark.parametrize("kind", ["primary", "weather"])
@@ -195,3 +198,33 @@ def test_a_ceiling_is_never_read_as_terrain(tmp_path):
     written(tmp_path, {"outside": "sea"}, {"resolution": "5 km"}).close()
     with pytest.raises(standoff.InputError, match="a result of Standoff"):
         assessed(tmp_path, layout((0, 900)), {"files": ["out/*.tif"]})
+
+
+@pytest.mark.parametrize(("lat", "lon", "seed"), [(60.0, 10.0, 1), (-16.8, 179.97, 2)])
+def test_rays_that_skip_low_ground_find_the_horizon_of_plain_profiles(tmp_path, lat, lon, seed):
+    """Spikes and voids on two abutting rasters over a coarser one, in a cache of a few blocks."""
+    random, cell_deg, paths = np.random.default_rng(seed), 0.0003, []
+    for name, west, cells, scale in (
+        ("west", -0.15, 600, 1),
+        ("east", 0.03, 600, 1),
+        ("under", -0.3, 300, 7),
+    ):
+        heights_m = np.where(random.random((cells, cells)) < 0.002, random.uniform(0, 90, (cells, cells)), 0)
+        heights_m[random.random((cells, cells)) < 0.0002] = np.nan
+        west_deg, north_deg = (lon + west + 180) % 360 - 180, lat + cells * scale * cell_deg / 2
+        grid = rasterio.Affine(scale * cell_deg, 0, west_deg, 0, -scale * cell_deg, north_deg)
+        paths.append(write_grid(tmp_path / f"{name}.tif", heights_m.astype("float32"), grid))
+    terrain, bearing_deg = Terrain(read_rasters(paths), cache_bytes=3_000_000), np.linspace(-30, 330, 301)
+    traced = trace_horizons(terrain, lat, lon, 40.0, 4 / 3, bearing_deg, np.full(301, 16_000.0), 0.0, 100.0)
+    steps = traced.rises.shape[1]
+    for leg, step in ((1, 0), (3, steps // 2), (7, steps - 1)):
+        range_m = (leg + step / steps) * traced.leg_m
+        profiles = terrain.profiles(lat, lon, bearing_deg, range_m)
+        slope = np.maximum(traced.slope[leg], traced.rises[traced.rise[leg], step])
+        # A profile that ends on a slope has a little more of it than the ray has before that step.
+        plain = profiles.horizon(40.0, 4 / 3)
+        assert (slope <= plain.slope + 3e-4).all()
+        assert slope[plain.range_m < range_m - 60] == pytest.approx(
+            plain.slope[plain.range_m < range_m - 60], abs=3e-4
+        )
+        assert np.mean((traced.gap_m < range_m) == np.isfinite(profiles.gaps().start_m)) > 0.99

@@ -12,7 +12,8 @@ from standoff.checks.workshop import Workshop
 from standoff.model.assessment import Assessment
 from standoff.model.layers import Grid
 from standoff.model.study import Study
-from standoff.planning.ceiling import LIMIT, Wish, compute_ceiling, degree_sheet
+from standoff.planning.bands import LIMIT
+from standoff.planning.ceiling import Wish, compute_ceiling, degree_sheet
 
 _CEILING_COLUMNS = 420
 

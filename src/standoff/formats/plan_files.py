@@ -9,7 +9,8 @@ import numpy as np
 from standoff.formats.gis_output import write_cog, write_geojson
 from standoff.formats.layout_file import rewritten_layout
 from standoff.formats.results import write_document, write_rows
-from standoff.planning.ceiling import BANDS, Ceiling
+from standoff.planning.bands import BANDS
+from standoff.planning.ceiling import Ceiling
 from standoff.planning.repair import Change, Repair
 from standoff.planning.siting import Candidate, Siting
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -17,19 +17,16 @@ from standoff.model.layers import Grid, Relief
 from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.model.study import Study
-from standoff.physics.arrays import Floats, Ints, parallel_kernel, prange
+from standoff.physics.arrays import Floats, Ints
 from standoff.physics.constants import EARTH_RADIUS_M
+from standoff.planning.bands import GOVERNING, LIMIT, LINK, Bands, apply_zones
 from standoff.planning.sheet import Sheet
 from standoff.planning.sweep import View, view_of
 from standoff.terrain.geodesy import destination, range_and_bearing
 from standoff.terrain.mosaic import Terrain
 from standoff.terrain.raster import projection_of
 
-BANDS = ("hidden_height_agl_m", "zone_limit_agl_m", "link_limit_agl_m", "governing", "limit_agl_m")
-HIDDEN, ZONE, LINK, GOVERNING, LIMIT = range(5)
 _TILE_CELLS = 4_096
-# Rays are this many of the terrain's cells apart at the far corner, and closer everywhere else.
-_RAY_SPACING = 1.5
 
 
 @dataclass(frozen=True)
@@ -137,16 +134,22 @@ class TileTask:
             self.sheet.ground_amsl_m(terrain),
             _height_rules(scene, radar, self.wish),
         )
-        finest_m = min((raster.cell_m for raster in terrain.rasters), default=100.0)
-        spacing_m = max(_RAY_SPACING * finest_m, self.wish.least_spacing_m)
+        reach_m = _reach_m(scene, radar, rules)
         view = view_of(
-            terrain, site, scene.k_factor, self.sheet, ground_m, _reach_m(scene, radar, rules), spacing_m
+            terrain, site, scene.k_factor, self.sheet, ground_m, reach_m, self.wish.least_spacing_m
         )
         range_m = min(radar.max_range_m or np.inf, self.study.scope.radar_reach_m or np.inf)
-        _apply_zones(
+        apply_zones(
             view, ground_m, rules, float(site.amsl_m), 1 / (2 * scene.k_factor * EARTH_RADIUS_M), range_m
         )
         return TilePart(*view, tuple(scene.assumptions), tuple(scene.warnings))
+
+
+class _Work(NamedTuple):
+    radar: int  # from 1
+    tile: int
+    corner: tuple[int, int]
+    task: TileTask
 
 
 def _height_rules(scene: Scene, radar: Radar, wish: Wish) -> Floats:
@@ -157,68 +160,6 @@ def _reach_m(scene: Scene, radar: Radar, rules: Floats) -> float:
     return min(
         rules[:, 0].max(initial=radar.max_range_m or np.inf), scene.study.scope.radar_reach_m or np.inf
     )
-
-
-@parallel_kernel
-def _apply_zones(
-    view: View, ground_m: Floats, rules: Floats, antenna_m: float, curvature: float, max_range_m: float
-) -> None:
-    """Puts the zones' limit in place of the view's ranges, and lifts the hidden height beyond the radar's range."""
-    hidden_m, ranges_m, _ = view
-    for row in prange(len(ground_m)):
-        for column in range(ground_m.shape[1]):
-            range_m, limit_m = ranges_m[row, column], np.inf
-            for zone in range(len(rules)):
-                if range_m <= rules[zone, 0]:
-                    under_beam_m = (
-                        antenna_m + (rules[zone, 1] + curvature * range_m) * range_m - ground_m[row, column]
-                    )
-                    limit_m = (
-                        0.0
-                        if np.isnan(under_beam_m)
-                        else min(limit_m, max(hidden_m[row, column], under_beam_m))
-                    )
-            ranges_m[row, column] = limit_m
-            if range_m > max_range_m:
-                hidden_m[row, column] = np.inf
-
-
-@parallel_kernel
-def _begin(bands: Floats, top: int, left: int, ground_m: Floats) -> None:
-    for row in prange(len(ground_m)):
-        for band in range(len(bands)):
-            blank = 0.0 if band == GOVERNING else np.inf
-            for column in range(ground_m.shape[1]):
-                bands[band, top + row, left + column] = np.nan if np.isnan(ground_m[row, column]) else blank
-
-
-@parallel_kernel
-def _merge(
-    bands: Floats,
-    is_bound: np.ndarray,
-    top: int,
-    left: int,
-    hidden_m: Floats,
-    zone_m: Floats,
-    past_gap: np.ndarray,
-    number: int,
-    counts_sight: bool,
-) -> None:
-    for i in prange(len(hidden_m)):
-        hidden, zone, governing, limit = (
-            bands[HIDDEN, top + i, left:],
-            bands[ZONE, top + i, left:],
-            bands[GOVERNING, top + i, left:],
-            bands[LIMIT, top + i, left:],
-        )
-        for j in range(hidden_m.shape[1]):
-            if hidden_m[i, j] < hidden[j] or (hidden_m[i, j] == hidden[j] and not past_gap[i, j]):
-                hidden[j], is_bound[top + i, left + j] = hidden_m[i, j], past_gap[i, j]
-            if zone_m[i, j] < zone[j]:
-                zone[j] = zone_m[i, j]
-            own_m = min(zone_m[i, j], hidden_m[i, j]) if counts_sight else zone_m[i, j]
-            if own_m < limit[j]:
-                limit[j], governing[j] = own_m, number
 
 
 def compute_ceiling(
@@ -235,33 +176,25 @@ def compute_ceiling(
         warnings=(),
     )
     work = [
-        (number, where, TileTask(replace(bare, radars=(radar,)), window, wish))
+        _Work(number, index, corner, TileTask(replace(bare, radars=(radar,)), window, wish))
         for number, radar in enumerate(study.radars, start=1)
-        for where, window in _in_reach(whole, radar, wish, tiles)
+        for index, corner, window in _in_reach(whole, radar, wish, tiles)
     ]
-    bands, is_bound = (
-        np.empty((len(BANDS), sheet.rows, sheet.columns), np.float32),
-        np.zeros((sheet.rows, sheet.columns), bool),
+    stack, firsts = (
+        Bands(sheet.rows, sheet.columns, wish.avoids_concern),
+        {one.tile: one for one in work[::-1]},
     )
-    for (rows, columns), tile in tiles:
-        _begin(bands, rows.start, columns.start, tile.ground_amsl_m(whole.terrain))
-    for done, part in enumerate(workshop.run([task for *_, task in work], whole)):
-        number, (top, left), _ = work[done]
-        _merge(
-            bands,
-            is_bound,
-            top,
-            left,
-            part.hidden_agl_m,
-            part.zone_agl_m,
-            part.past_gap,
-            number,
-            wish.avoids_concern,
-        )
+    for index, ((rows, columns), tile) in enumerate(tiles):
+        if index not in firsts or firsts[index].task.sheet != tile:
+            firsts.pop(index, None)
+            stack.blank(rows.start, columns.start, tile.ground_amsl_m(whole.terrain))
+    for done, part in enumerate(workshop.run([one.task for one in work], whole)):
+        one, zoned = work[done], View(part.hidden_agl_m, part.zone_agl_m, part.past_gap)
+        stack.lower(*one.corner, zoned, one.radar, is_first=firsts.get(one.tile) is one)
         whole.assumptions |= dict.fromkeys(part.assumptions)
         whole.warnings |= dict.fromkeys(part.warnings)
-        progress(done + 1, len(work), study.radars[number - 1].name)
-    bands[HIDDEN][is_bound] = np.nan
+        progress(done + 1, len(work), study.radars[one.radar - 1].name)
+    bands = stack.finished()
     links = [link for link in study.links if link.kind == "microwave"]
     for number, link in enumerate(links, start=len(study.radars) + 1):
         _lower_under_link(whole, sheet, bands, link, number, wish)
@@ -280,10 +213,10 @@ def compute_ceiling(
 
 def _in_reach(
     whole: Scene, radar: Radar, wish: Wish, tiles: Sequence[tuple[tuple[slice, slice], Sheet]]
-) -> list[tuple[tuple[int, int], Sheet]]:
-    """The part of each tile that the radar reaches, with its first row and column in the whole."""
+) -> list[tuple[int, tuple[int, int], Sheet]]:
+    """The part of each tile that the radar reaches, after the tile's index and its own corner in the whole."""
     reach_m, found = _reach_m(whole, radar, _height_rules(whole, radar, wish)), []
-    for (rows, columns), tile in tiles:
+    for index, ((rows, columns), tile) in enumerate(tiles):
         range_m = range_and_bearing(radar.lat, radar.lon, *tile.lattice())[0]
         if range_m.min() - 0.05 * np.hypot(tile.rows, tile.columns) * max(tile.sides_m) > reach_m:
             continue
@@ -295,7 +228,11 @@ def _in_reach(
         if top < bottom and left < right:
             whole.site(radar)
             found.append(
-                ((rows.start + top, columns.start + left), tile.window(top, left, bottom - top, right - left))
+                (
+                    index,
+                    (rows.start + top, columns.start + left),
+                    tile.window(top, left, bottom - top, right - left),
+                )
             )
     return found
 

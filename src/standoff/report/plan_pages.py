@@ -8,7 +8,8 @@ import shapely
 from standoff.model.findings import CONCERN, CONFLICT, UNKNOWN
 from standoff.model.layers import Layer, Shape
 from standoff.model.words import area, counted, distance, height, listed
-from standoff.planning.ceiling import GOVERNING, LIMIT, Ceiling
+from standoff.planning.bands import GOVERNING, LIMIT
+from standoff.planning.ceiling import Ceiling
 from standoff.planning.repair import Repair
 from standoff.planning.siting import Candidate, Siting
 from standoff.report import figures, inputs

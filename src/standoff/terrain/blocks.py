@@ -11,6 +11,7 @@ from standoff.terrain.sources import OpenFiles, gdal_environment
 from standoff.terrain.voids import MAX_HOLE_POSTS, fill_small_holes
 from standoff.terrain.walk import BLOCK_CELLS
 
+PATCH_CELLS = 16
 _BLOCK_POSTS = BLOCK_CELLS + 1
 # Tiles that abut may miss each other by rounding.
 _EDGE_TOLERANCE_CELLS = 0.01
@@ -43,6 +44,8 @@ class BlockCache:
         self.first_block = np.cumsum([0, *counts])
         self.capacity = max(min(size_bytes // (4 * _BLOCK_POSTS**2), sum(counts)), 1)
         self.pool = np.empty((self.capacity, _BLOCK_POSTS, _BLOCK_POSTS), np.float32)
+        # The highest post of each square patch of cells; infinite in one with a void.
+        self.tops = np.empty((self.capacity, *[BLOCK_CELLS // PATCH_CELLS] * 2), np.float32)
         self.slots = np.full(sum(counts), -1, np.int32)
         self._last_use = np.zeros(self.capacity, np.int64)
         self._block_in_slot = np.full(self.capacity, -1)
@@ -64,6 +67,7 @@ class BlockCache:
     def _replace_oldest(self, blocks: Ints, now: int) -> None:
         for block, slot in zip(blocks, np.argsort(self._last_use, kind="stable"), strict=False):
             self.pool[slot] = self._read(int(block))
+            self.tops[slot] = _tops_m(self.pool[slot])
             if self._block_in_slot[slot] >= 0:
                 self.slots[self._block_in_slot[slot]] = -1
             self.slots[block], self._block_in_slot[slot], self._last_use[slot] = slot, block, now
@@ -71,7 +75,9 @@ class BlockCache:
 
     def posts(self, index: int, top: int, left: int, rows: int, columns: int) -> Floats:
         """A window of a raster's own posts, from the first at (0, 0); NaN beyond them."""
-        raster, window = self._rasters[index], np.full((rows, columns), np.nan, np.float32)
+        raster, window = self._rasters[index], np.empty((rows, columns), np.float32)
+        if min(top, left) < 0 or top + rows > raster.rows or left + columns > raster.columns:
+            window[:] = np.nan
 
         def pieces(start: int, count: int, posts: int) -> list[tuple[int, slice, slice]]:
             low, high = max(start, 0) + 1, min(start + count, posts) + 1
@@ -198,6 +204,13 @@ class BlockCache:
             lower = posts[first_i + 1, first_j] * (1 - across) + posts[first_i + 1, first_j + 1] * across
             heights_m[chosen] = upper * (1 - down) + lower * down
         return heights_m
+
+
+def _tops_m(posts_m: Floats) -> Floats:
+    for _ in "xy":
+        inner_m = posts_m[:-1].reshape(-1, PATCH_CELLS, posts_m.shape[1]).max(axis=1)
+        posts_m = np.maximum(inner_m, posts_m[PATCH_CELLS::PATCH_CELLS]).T
+    return np.where(np.isnan(posts_m), np.inf, posts_m)
 
 
 def _inside(raster: Raster, column: Floats, row: Floats) -> Bools:

@@ -23,6 +23,12 @@ _SPANS_PER_BATCH = 1_000_000
 _FEW_RASTERS, _NEIGHBOURHOOD_DEG = 64, 4.0
 
 
+def leg_length_m(lat: Real, length_m: Real) -> Floats:
+    """Shorter toward the poles, where meridians converge and a geodesic bends more on the grid."""
+    reach_deg = np.minimum(np.abs(lat) + length_m / 111_000, 89.0)
+    return np.asarray(_LEG_M / np.sqrt(np.maximum(np.tan(np.radians(reach_deg)), 1)))
+
+
 @dataclass(frozen=True)
 class Ground:
     """The surface at some points."""
@@ -86,7 +92,7 @@ class Terrain:
         covered, wanted = np.empty(len(lat), bool), np.zeros(len(self.cache.slots), bool)
         for chosen in self._neighbourhoods(lat, lon):
             knots, zeros = np.arange(len(chosen)), np.zeros(len(chosen))
-            frames, knots_xy = self._frames(lat[chosen], lon[chosen])
+            frames, knots_xy = self.frames(lat[chosen], lon[chosen])
             covered[chosen] = (
                 survey(frames, Legs(knots_xy, knots, knots, zeros, zeros), knots, wanted)[1] >= 0
             )
@@ -122,10 +128,7 @@ class Terrain:
         lats, lons, bearings, lengths = (
             np.array(values, float).ravel() for values in np.broadcast_arrays(lat, lon, bearing_deg, length_m)
         )
-        # Meridians converge toward the poles, where a geodesic bends more on the grid.
-        reach_deg = np.minimum(np.abs(lats) + lengths / 111_000, 89.0)
-        leg_m = _LEG_M / np.sqrt(np.maximum(np.tan(np.radians(reach_deg)), 1))
-        leg_counts = np.maximum(np.ceil(lengths / leg_m), 1).astype(np.int64)
+        leg_counts = np.maximum(np.ceil(lengths / leg_length_m(lats, lengths)), 1).astype(np.int64)
         first_leg = np.concatenate([[0], np.cumsum(leg_counts)])
         path = np.repeat(np.arange(len(lats)), leg_counts + 1)
         step = np.arange(len(path)) - first_leg[path] - path
@@ -163,7 +166,7 @@ class Terrain:
     def _follow(
         self, lat: Floats, lon: Floats, start_knot: Ints, end_knot: Ints, start_m: Floats, end_m: Floats
     ) -> tuple[Ints, Spans]:
-        frames, knots_xy = self._frames(lat, lon)
+        frames, knots_xy = self.frames(lat, lon)
         legs = Legs(knots_xy, start_knot, end_knot, start_m, end_m)
         chosen = np.arange(len(start_knot))
         wanted = np.zeros(len(self.cache.slots), bool)
@@ -175,8 +178,7 @@ class Terrain:
         )
         if wanted.sum() > self.cache.capacity:
             chosen = np.argsort(some_block, kind="stable")
-        for group, blocks in self._groups_that_fit(frames, legs, chosen, wanted):
-            self.cache.load(blocks)
+        for group in self.loaded(frames, legs, chosen, wanted):
             sea_amsl_m = float(self.sea_level_m or 0)
             walk(
                 frames,
@@ -191,21 +193,21 @@ class Terrain:
             )
         return offsets, spans
 
-    def _groups_that_fit(
-        self, frames: Frames, legs: Legs, chosen: Ints, wanted: Bools
-    ) -> Iterator[tuple[Ints, Ints]]:
-        """Halve the legs until each group's blocks fit in the cache."""
+    def loaded(self, frames: Frames, legs: Legs, chosen: Ints, wanted: Bools | None = None) -> Iterator[Ints]:
+        """The chosen legs, halved until a group's blocks fit in the cache. They are there when it is given."""
+        if wanted is None:
+            wanted = np.zeros(len(self.cache.slots), bool)
+            survey(frames, legs, chosen, wanted)
         if wanted.sum() <= self.cache.capacity:
-            yield chosen, np.flatnonzero(wanted)
+            self.cache.load(np.flatnonzero(wanted))
+            yield chosen
             return
         if len(chosen) == 1:
             raise InputError("The terrain's cells are too small to follow. Resample it to 0.5 m or coarser.")
         for half in np.array_split(chosen, 2):
-            wanted_by_half = np.zeros_like(wanted)
-            survey(frames, legs, half, wanted_by_half)
-            yield from self._groups_that_fit(frames, legs, half, wanted_by_half)
+            yield from self.loaded(frames, legs, half)
 
-    def _frames(self, lat: Floats, lon: Floats) -> tuple[Frames, Floats]:
+    def frames(self, lat: Floats, lon: Floats) -> tuple[Frames, Floats]:
         """The rasters near some knots, and the knots in each of their projections."""
         near = self.cache.rasters_near(lat, lon) if len(lat) else np.zeros(0, np.int64)
         rasters = [self.rasters[index] for index in near]

@@ -63,21 +63,6 @@ class Profiles:
         curvature = 1 / (2 * k_factor * EARTH_RADIUS_M)
         return Fan(*_fan(self.offsets, self.spans, float(antenna_amsl_m), curvature, range_m.astype(float)))
 
-    def running_horizon(
-        self, antenna_amsl_m: float, k_factor: float, first_m: float, step_m: float, slope: Floats, rows: Ints
-    ) -> None:
-        """Into `slope[rows]`: the greatest slope of known terrain up to each of some evenly spaced ranges."""
-        _running_horizon(
-            self.offsets,
-            self.spans,
-            float(antenna_amsl_m),
-            1 / (2 * k_factor * EARTH_RADIUS_M),
-            first_m,
-            step_m,
-            slope,
-            rows,
-        )
-
     def gaps(self) -> Gaps:
         return Gaps(*_gaps(self.offsets, self.spans))
 
@@ -92,6 +77,33 @@ def _height_in_span(spans: Spans, span: int, share: float) -> float:
 
 
 @kernel
+def may_top(top_m: float, near_m: float, far_m: float, curvature: float, slope: float) -> bool:
+    """Whether ground that reaches so far above the eye, between two ranges, could stand over a slope."""
+    return near_m == 0 or top_m - curvature * near_m**2 >= min(slope * near_m, slope * far_m)
+
+
+@kernel
+def steepest(
+    near_m: float, far_m: float, start_m: float, end_m: float, bulge_m: float, curvature: float
+) -> tuple[float, float]:
+    """The greatest slope in a span whose heights count from the eye, and its range."""
+    # With z = a + b·x + c·x², the slope z/x − curvature·x may peak inside the span.
+    per_m = 1 / (far_m - near_m)
+    c = -4 * bulge_m * per_m**2
+    a = start_m - (end_m - start_m) * per_m * near_m + c * near_m * far_m
+    best, crest_m = end_m / far_m - curvature * far_m, far_m
+    if near_m > 0 and start_m - curvature * near_m**2 >= best * near_m:
+        best, crest_m = start_m / near_m - curvature * near_m, near_m
+    if (c - curvature) * far_m**2 < a < (c - curvature) * near_m**2:
+        x_m = math.sqrt(a / (c - curvature))
+        share = (x_m - near_m) * per_m
+        slope = (start_m + (end_m - start_m + 4 * bulge_m * (1 - share)) * share) / x_m - curvature * x_m
+        if slope > best:
+            best, crest_m = slope, x_m
+    return best, crest_m
+
+
+@kernel
 def _path_horizon(
     spans: Spans, first: int, stop: int, antenna_amsl_m: float, curvature: float, raise_land_m: float
 ) -> tuple[float, float, float]:
@@ -102,20 +114,15 @@ def _path_horizon(
         if spans.surface[span] >= VOID or far_m <= near_m:
             continue
         eye_m = antenna_amsl_m - (raise_land_m if spans.surface[span] == LAND else 0.0)
-        start_m, end_m = float(spans.start_amsl_m[span]), float(spans.end_amsl_m[span])
-        ceiling_m = max(start_m, end_m) + max(spans.bulge_m[span], 0.0) - eye_m - curvature * near_m**2
-        if near_m > 0 and ceiling_m < min(best * near_m, best * far_m):
-            continue
-        # With z = a + b·x + c·x², the slope (z − eye)/x − curvature·x may peak inside the span.
-        width_m = far_m - near_m
-        c = -4 * spans.bulge_m[span] / width_m**2
-        a = start_m - (end_m - start_m) / width_m * near_m + c * near_m * far_m
-        peak_m = math.sqrt((a - eye_m) / (c - curvature)) if a < eye_m and c < curvature else far_m
-        for x_m in (near_m, min(max(peak_m, near_m), far_m), far_m):
-            height_m = _height_in_span(spans, span, (x_m - near_m) / width_m)
-            slope = (height_m - eye_m) / x_m - curvature * x_m
-            if x_m > 0 and slope > best:
-                best, crest_m, crest_amsl_m = slope, x_m, height_m
+        start_m, end_m, bulge_m = (
+            spans.start_amsl_m[span] - eye_m,
+            spans.end_amsl_m[span] - eye_m,
+            spans.bulge_m[span],
+        )
+        if may_top(max(start_m, end_m) + max(bulge_m, 0.0), near_m, far_m, curvature, best):
+            slope, x_m = steepest(near_m, far_m, start_m, end_m, float(bulge_m), curvature)
+            if slope > best:
+                best, crest_m, crest_amsl_m = slope, x_m, eye_m + (slope + curvature * x_m) * x_m
     return best, crest_m, crest_amsl_m
 
 
@@ -209,37 +216,3 @@ def _fan(
             )
             slope[path, index], past_gap[path, index] = best, gap or spans.surface[span] >= VOID
     return amsl_m, surface, slope, past_gap
-
-
-@parallel_kernel
-def _running_horizon(
-    offsets: Ints,
-    spans: Spans,
-    antenna_amsl_m: float,
-    curvature: float,
-    first_m: float,
-    step_m: float,
-    slope: Floats,
-    rows: Ints,
-) -> None:
-    end_m, start_amsl_m, end_amsl_m, bulge_m, surface = spans
-    for path in prange(len(rows)):
-        row, ring, near_m, best = slope[rows[path]], 0, 0.0, -1e6
-        for span in range(offsets[path], offsets[path + 1]):
-            far_m = end_m[span]
-            while ring < len(row) and first_m + ring * step_m < far_m:
-                row[ring] = best
-                ring += 1
-            if surface[span] < VOID and far_m > 0:
-                middle_m = (near_m + far_m) / 2
-                over_middle_m = (
-                    (start_amsl_m[span] + end_amsl_m[span]) / 2
-                    + bulge_m[span]
-                    - antenna_amsl_m
-                    - curvature * middle_m**2
-                )
-                over_end_m = end_amsl_m[span] - antenna_amsl_m - curvature * far_m**2
-                if over_middle_m > best * middle_m or over_end_m > best * far_m:
-                    best = max(over_middle_m / middle_m, over_end_m / far_m)
-            near_m = far_m
-        row[ring:] = best

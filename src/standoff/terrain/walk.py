@@ -61,7 +61,7 @@ def _clip(start: float, step: float, low: float, high: float) -> tuple[float, fl
 
 
 @kernel
-def _crossings(frames: Frames, legs: Legs, leg: int, found: Floats) -> int:
+def find_crossings(frames: Frames, legs: Legs, leg: int, found: Floats) -> int:
     """Note each raster that a leg crosses: start and step in post coordinates, entry, exit, index."""
     count = 0
     for raster in range(len(frames.projection)):
@@ -96,13 +96,24 @@ def _crossings(frames: Frames, legs: Legs, leg: int, found: Floats) -> int:
 
 
 @kernel
+def most_spans(found: Floats, crossing: int) -> int:
+    """How many spans a raster may add to a leg's first."""
+    enter, leave = found[crossing, 4], found[crossing, 5]
+    count = int(enter > 0) + int(leave < 1)
+    for axis in range(2):
+        start, step = found[crossing, axis], found[crossing, axis + 2]
+        count += abs(int(start + step * leave) - int(start + step * enter))
+    return count
+
+
+@kernel
 def survey(frames: Frames, legs: Legs, chosen: Ints, wanted: Bools) -> tuple[Ints, Ints]:
     """Mark the blocks that the chosen legs need. Gives each leg's most spans, and one of its blocks or −1."""
-    most_spans = np.ones(len(chosen), np.int64)
+    span_counts = np.ones(len(chosen), np.int64)
     some_block = np.full(len(chosen), -1, np.int64)
     found = np.empty((2 * len(frames.projection), 7))
     for index in range(len(chosen)):
-        for crossing in range(_crossings(frames, legs, chosen[index], found)):
+        for crossing in range(find_crossings(frames, legs, chosen[index], found)):
             column, row, across, down = (
                 found[crossing, 0],
                 found[crossing, 1],
@@ -110,10 +121,7 @@ def survey(frames: Frames, legs: Legs, chosen: Ints, wanted: Bools) -> tuple[Int
                 found[crossing, 3],
             )
             enter, leave, raster = found[crossing, 4], found[crossing, 5], int(found[crossing, 6])
-            most_spans[index] += abs(int(column + across * leave) - int(column + across * enter)) + (
-                enter > 0
-            )
-            most_spans[index] += abs(int(row + down * leave) - int(row + down * enter)) + (leave < 1)
+            span_counts[index] += most_spans(found, crossing)
             pieces = int(max(abs(across), abs(down)) * (leave - enter) / 32) + 1
             for piece in range(pieces):
                 near = enter + (leave - enter) * piece / pieces
@@ -126,7 +134,7 @@ def survey(frames: Frames, legs: Legs, chosen: Ints, wanted: Bools) -> tuple[Int
                     )
                     wanted[block] = True
                     some_block[index] = block
-    return most_spans, some_block
+    return span_counts, some_block
 
 
 @kernel
@@ -137,7 +145,7 @@ def _cell_exit(start: float, step: float, cell: int) -> float:
 
 
 @kernel
-def _walk_leg(
+def walk_leg(
     frames: Frames,
     slots: Ints,
     pool: Floats,
@@ -218,10 +226,10 @@ def walk(
         found = np.empty((2 * len(frames.projection), 7))
         for index in range(task * _LEGS_PER_TASK, min((task + 1) * _LEGS_PER_TASK, len(chosen))):
             leg = chosen[index]
-            crossings = _crossings(frames, legs, leg, found)
+            crossings = find_crossings(frames, legs, leg, found)
             start_m, length_m = legs.start_m[leg], legs.end_m[leg] - legs.start_m[leg]
             first, stop = offsets[leg], offsets[leg + 1]
-            _walk_leg(
+            walk_leg(
                 frames,
                 slots,
                 pool,
