@@ -51,7 +51,7 @@ with tempfile.TemporaryDirectory() as folder:
 
 
 def kernel_rate(blade, skyline):
-    bins, first_m = np.zeros((len(time_s), 12, 2)), rotor.range_m - 140
+    bins, first_m = np.zeros((2, 12, len(time_s))), rotor.range_m - 140
     seconds = best_seconds(
         lambda: echo.add_rotor(bins, first_m, 25.0, time_s, blade, rotor.motion, 1.0, 0.25, skyline), 7
     )

@@ -124,7 +124,7 @@ def test_blades_swing_and_spin_as_scipys_rotations_do():
 def test_the_kernels_phase_is_within_a_ten_thousandth_of_a_radian():
     """At 200 km in X band, a day into the record."""
     time_s, point_m = 86_400 + np.arange(500) / 100, np.array([[60.0, 0, 0]])
-    bins = np.zeros((500, 200, 2))
+    bins = np.zeros((2, 200, 500))
     echo.add_rotor(
         bins, 199_900.0, 1.0, time_s, echo.point_blade(point_m, np.ones(1), 1), MOTION, 1.0, 0.03, None
     )
@@ -132,7 +132,7 @@ def test_the_kernels_phase_is_within_a_ten_thousandth_of_a_radian():
         np.exp(-4j * np.pi / 0.03 * np.linalg.norm(MOTION.positions_m(point_m, blade, time_s)[:, 0], axis=1))
         for blade in range(3)
     )
-    assert np.abs(bins.sum(axis=1) @ [1, 1j] - expected).max() < 1e-5
+    assert np.abs([1, 1j] @ bins.sum(axis=1) - expected).max() < 1e-5
 
 
 def test_a_long_chirp_compresses_to_a_sinc_with_its_carrier_phase():

@@ -60,16 +60,17 @@ def fast_chain(
             taken = np.union1d(taken, own)
     # Only bins that hold a rotor are kept, so a farm with wide gaps costs no more than a close one.
     shape = chirp.compressed(cell_range_m[:, None] - taken * bin_m).astype(np.float32)
-    block = max(_VALUES_PER_BLOCK // max(len(taken), len(cell_range_m)) // 256, 1) * 256
+    # Rows of a round length would all fall in the same few lines of the processor's cache.
+    block = max(_VALUES_PER_BLOCK // max(len(taken), len(cell_range_m)) // 256, 1) * 256 - 8
     for first in range(0, pulses, block):
         times_s = np.arange(first, min(first + block, pulses)) / prf_hz
-        bins = np.zeros((len(times_s), len(taken), 2))
+        bins = np.zeros((2, len(taken), len(times_s)))
         for rotor, gain, first_bin, skyline in moving:
             first_m = (first_bin - np.searchsorted(taken, first_bin)) * bin_m
             echo.add_rotor(
                 bins, first_m, bin_m, times_s, rotor.blade, rotor.motion, gain, wavelength_m, skyline
             )
-        real, imaginary = (bins[..., part].astype(np.float32) @ shape.T for part in (0, 1))
+        real, imaginary = (part.T.astype(np.float32) @ shape.T for part in bins)
         yield real + 1j * imaginary + steady.astype(np.complex64)
 
 

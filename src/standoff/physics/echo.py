@@ -20,6 +20,8 @@ _SPAN, _AHEAD, _UPWIND, _WEIGHT, _FIRST_CORNER, _SECOND_CORNER = 0, 1, 2, 3, 6, 
 # Rows of a blade's state by pulse: its three axes, the radar in its frame, the sums of one cluster,
 # and the sine and cosine of the rotor's angle and of the nutation.
 _AXES, _RADAR, _REAL, _IMAGINARY, _SEEN, _BIN, _TURN, _SWING, _ROWS = 0, 9, 12, 13, 14, 15, 16, 18, 20
+# Lagrange's weights for bins at −1, 0, 1 and 2, by rising powers of the place between 0 and 1.
+_CUBIC = np.array([[0, -2, 3, -1], [6, -3, -6, 3], [0, 6, 3, -3], [0, -1, 0, 1]]) / 6
 
 
 class Blade(NamedTuple):
@@ -83,7 +85,7 @@ def add_rotor(
     wavelength_m: float,
     skyline: Skyline | None,
 ) -> None:
-    """Add a rotor's blades to `bins`, which is by pulse, bin, and real and imaginary part."""
+    """Add a rotor's blades to `bins`, which is by real and imaginary part, bin and pulse."""
     frame = np.array([motion.hub_m, motion.up, np.cross(motion.up, motion.shaft), motion.shaft], float)
     turning = np.array([motion.spin_rad_s, motion.phase_rad, motion.nutation_rad_s]) / (2 * np.pi)
     scales = np.array([*turning, motion.nutation_rad, gain, 2 / wavelength_m, first_m, 1 / bin_m])
@@ -256,42 +258,40 @@ def _sum_facet(state: Floats, count: int, row: Floats, turns_per_m: float) -> No
 
 
 @vector_kernel
-def _spread(bins: Floats, state: Floats, centre_m: Floats, scales: Floats) -> None:
+def _spread(bins: Floats, first: int, count: int, state: Floats, centre_m: Floats, scales: Floats) -> None:
     """Share a cluster's sum among the four nearest bins, by cubic interpolation."""
-    real, imaginary, place, xs, ys, zs = (
-        state[_REAL],
-        state[_IMAGINARY],
-        state[_BIN],
-        state[_RADAR],
-        state[_RADAR + 1],
-        state[_RADAR + 2],
-    )
-    span_m, ahead_m, upwind_m, gain, first_m, per_m = (
-        centre_m[0],
-        centre_m[1],
-        centre_m[2],
-        scales[4],
-        scales[6],
-        scales[7],
-    )
-    count, width, flat = len(bins), bins.shape[1], bins.ravel()
+    place, xs, ys, zs = state[_BIN], state[_RADAR], state[_RADAR + 1], state[_RADAR + 2]
+    span_m, ahead_m, upwind_m = centre_m[0], centre_m[1], centre_m[2]
+    gain, first_m, per_m = scales[4], scales[6], scales[7]
     for p in range(count):
-        place[p] = (
-            math.sqrt((xs[p] - span_m) ** 2 + (ys[p] - ahead_m) ** 2 + (zs[p] - upwind_m) ** 2) - first_m
-        ) * per_m
-    for p in range(count):
-        nearest = int(place[p])
-        t, at = place[p] - nearest, np.uint64(2 * (p * width + nearest - 1))
-        outer, inner = gain * t * (t - 1) / 6, gain * (t + 1) * (t - 2) / 2
-        for weight in (outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1)):
-            flat[at] += weight * real[p]
-            flat[at + np.uint64(1)] += weight * imaginary[p]
-            at += np.uint64(2)
+        range_m = math.sqrt((xs[p] - span_m) ** 2 + (ys[p] - ahead_m) ** 2 + (zs[p] - upwind_m) ** 2)
+        place[p] = (range_m - first_m) * per_m
+    stop = 0
+    while stop < count:
+        # A cluster stays by one bin for many pulses, which can then be taken several at a time.
+        start, nearest = stop, np.floor(place[stop])
+        stop += 1
+        while stop < count and nearest <= place[np.uint32(stop)] < nearest + 1:
+            stop += 1
+        for side in range(4):
+            row = np.uint32(nearest - 1 + side)
+            a, b, c, d = (
+                gain * _CUBIC[side, 0],
+                gain * _CUBIC[side, 1],
+                gain * _CUBIC[side, 2],
+                gain * _CUBIC[side, 3],
+            )
+            for p in range(np.uint64(start), np.uint64(stop)):
+                t = place[p] - nearest
+                share = a + t * (b + t * (c + t * d))
+                bins[0, row, np.uint64(first) + p] += share * state[_REAL, p]
+                bins[1, row, np.uint64(first) + p] += share * state[_IMAGINARY, p]
 
 
 @vector_kernel
 def _add_pulses(
     bins: Floats,
+    first: int,
     time_s: Floats,
     blade: Blade,
     frame: Floats,
@@ -315,7 +315,7 @@ def _add_pulses(
                     _sum_facet(state, count, blade.scatterers[scatterer], scales[5])
                 else:
                     _sum_point(state, count, blade.scatterers[scatterer], scales[5])
-            _spread(bins, state, blade.cluster_centres_m[cluster], scales)
+            _spread(bins, first, count, state, blade.cluster_centres_m[cluster], scales)
             start = stop
 
 
@@ -331,4 +331,4 @@ def _add_rotor(
 ) -> None:
     for task in prange((len(time_s) + _PULSES_PER_TASK - 1) // _PULSES_PER_TASK):
         first, stop = task * _PULSES_PER_TASK, (task + 1) * _PULSES_PER_TASK
-        _add_pulses(bins[first:stop], time_s[first:stop], blade, frame, scales, skyline, is_blocked)
+        _add_pulses(bins, first, time_s[first:stop], blade, frame, scales, skyline, is_blocked)

@@ -42,25 +42,17 @@ def peak_doppler_hz(samples: Complexes, prf_hz: float) -> float:
 
     A tip's shift turns back at its greatest value, so the spectrum ends there within a few hertz.
     """
-    from scipy.ndimage import uniform_filter1d
-
     # Flat in the middle, so that a flash counts wherever it falls.
-    taper = (
-        np.sin(
-            np.pi
-            / 2
-            * np.minimum(
-                np.minimum(np.arange(len(samples)), np.arange(len(samples))[::-1]) / (0.1 * len(samples)), 1
-            )
-        )
-        ** 2
-    )
+    from_end = np.minimum(np.arange(len(samples)), np.arange(len(samples))[::-1])
+    taper = np.sin(np.pi / 2 * np.minimum(from_end / (0.1 * len(samples)), 1)) ** 2
     power = np.abs(np.fft.fft((samples - samples.mean()) * taper)) ** 2
     half, bin_hz = len(power) // 2, prf_hz / len(power)
     both = power[1:half] + power[:-half:-1]
     if half < 32 or both.max() <= 1e-10 * abs(samples.sum()) ** 2:
         return np.nan
-    level_db = to_db(uniform_filter1d(both, max(round(3 / bin_hz), 3)).clip(both.max() * 1e-7))
+    span = max(round(3 / bin_hz), 3)
+    padded = np.pad(both, (span // 2, (span - 1) // 2), "symmetric")
+    level_db = to_db(np.convolve(padded, np.full(span, 1 / span), "valid").clip(both.max() * 1e-7))
     sums, place = np.concatenate([[0], np.cumsum(level_db)]), np.arange(4, len(level_db) - 4)
     reach = np.minimum(
         np.minimum(np.maximum(place // 20, round(12 / bin_hz) + 2), place), len(level_db) - place

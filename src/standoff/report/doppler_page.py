@@ -8,6 +8,7 @@ import numpy as np
 from standoff.checks.doppler_run import Doppler, Sector
 from standoff.model.findings import Assumption
 from standoff.model.words import distance, listed
+from standoff.physics.decibels import to_db
 from standoff.report import figures, inputs
 from standoff.report.blocks import Block, Column, Figure, Table
 from standoff.report.html import render
@@ -68,34 +69,30 @@ def render_doppler(doppler: Doppler) -> str:
     )
 
 
+def _spectrograms(sector: Sector, prf_hz: float, most_cells: int) -> Any:
+    cells = sector.cells[:most_cells]
+    columns = min(len(cells), 2)
+    height_in = 0.5 + (3.2 if columns == 1 else 2.3) * -(-len(cells) // columns)
+    strongest_mw = max(np.abs(samples - samples.mean()).max() for *_, samples in cells) ** 2
+    top_db, depth_db = (
+        float(to_db(max(strongest_mw, 1e-15))) - 6,
+        55 if sector.rotors[0].blade.is_faceted else 32,
+    )
+    with figures.drawing(9.5, height_in) as figure:
+        panels = figures.panels(figure, len(cells), columns, (0.2, 0.32), (0.75, 0.5), 1.0)
+        for index, (axes, (range_m, occupants, samples)) in enumerate(zip(panels, cells, strict=True)):
+            image = draw_spectrogram(axes, samples, prf_hz, top_db, depth_db)
+            names = listed([name[:14] for name in occupants], most=3) or "between turbines"
+            axes.set_title(f"{distance(range_m)}: {names}", y=1)
+            axes.xaxis.label.set_visible(index + columns >= len(cells))
+            axes.yaxis.label.set_visible(index % columns == 0)
+        beside = panels[0].get_position()
+        figure.colorbar(image, figure.add_axes((0.91, beside.y0, 0.015, beside.height)), label="Echo (dBm)")
+    return figure
+
+
 def _blocks(sector: Sector, prf_hz: float, most_cells: int) -> list[Block]:
-    summary, cells = sector.summary, sector.cells[:most_cells]
-    columns = 1 if len(cells) == 1 else 2
-    rows = -(-len(cells) // columns)
-    with figures.drawing(9.5, 0.6 + (3.2 if columns == 1 else 2.3) * rows) as figure:
-        panels = figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=True).ravel()
-        top_db = (
-            float(
-                10
-                * np.log10(
-                    max(max(np.abs(samples - samples.mean()).max() for *_, samples in cells) ** 2, 1e-15)
-                )
-            )
-            - 6
-        )
-        for axes, (range_m, occupants, samples) in zip(panels, cells, strict=False):
-            image = draw_spectrogram(
-                axes, samples, prf_hz, top_db, 55 if sector.rotors[0].blade.is_faceted else 32
-            )
-            axes.set(
-                title=f"{distance(range_m)}: {listed([name[:14] for name in occupants], most=3) or 'between turbines'}"
-            )
-            axes.label_outer()
-        for axes in panels[len(cells) :]:
-            axes.remove()
-        figure.colorbar(
-            image, ax=panels[: len(cells)], label="Echo (dBm)", shrink=min(1, 1.5 / rows), anchor=(0, 1)
-        )
+    summary = sector.summary
     names = [entry["id"] for entry in summary["turbines"]]
     shown = sorted(
         range(len(names)), key=lambda i: (names[i] != summary["turbine"], -summary["turbines"][i]["beam_db"])
@@ -114,7 +111,7 @@ def _blocks(sector: Sector, prf_hz: float, most_cells: int) -> list[Block]:
     ]
     return [
         Figure(
-            figures.inline(figure),
+            figures.inline(_spectrograms(sector, prf_hz, most_cells)),
             "The occupied range cells, the recorded one first. The steady echo of towers and hubs is taken out.",
         ),
         Table(

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from markupsafe import Markup
 
 from standoff.errors import ArgumentError
@@ -16,6 +17,7 @@ from standoff.formats.staging import staged
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Pair = tuple[float, float]
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#17548f", "#d98200", "#16805d", "#c0212f", "#6a3d9a", "#69738a"
 LAND, WATER = "#cfc8b0", "#b5d3e7"
 # By verdict code. A marker's shape says the same as its colour.
@@ -82,6 +84,35 @@ def drawing(width_in: float = 9, height_in: float = 3.4) -> Iterator[Any]:
 
     with _style():
         yield Figure((width_in, height_in), layout="constrained")
+
+
+def panels(
+    figure: Any, count: int, columns: int, gaps_in: Pair, margins_in: Pair, right_in: float = 0.1
+) -> list[Any]:
+    """A grid for panels of one scale, numbered at its edges. Gaps and margins are across, then down.
+
+    It is laid out by hand, because Matplotlib's solver takes seconds over a few dozen panels.
+    """
+    (width_in, height_in), rows = figure.get_size_inches(), -(-count // columns)
+    figure.set_layout_engine(None)
+    across_in = (width_in - margins_in[0] - right_in + gaps_in[0]) / columns
+    down_in = (height_in - margins_in[1]) / rows
+    made = []
+    for index in range(count):
+        row, column = divmod(index, columns)
+        box_in = np.array(
+            [
+                margins_in[0] + column * across_in,
+                height_in - (row + 1) * down_in,
+                across_in - gaps_in[0],
+                down_in - gaps_in[1],
+            ]
+        )
+        axes = figure.add_axes(box_in / [width_in, height_in, width_in, height_in])
+        axes.locator_params(nbins=5)
+        axes.tick_params(labelleft=column == 0, labelbottom=index + columns >= count)
+        made.append(axes)
+    return made
 
 
 def log_axis(axis: Any) -> None:

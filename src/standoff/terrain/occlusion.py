@@ -127,10 +127,11 @@ def _raise_skyline(skyline: Skyline, triangles_m: Floats) -> None:
     rows, columns = skyline.slope.shape
     cut_m = np.empty((3, 2))
     for corners in triangles_m:
-        first, last = 0, columns - 1
-        if corners[:, 0].min() > 0:
-            across = (corners[:, 1] / corners[:, 0] - skyline.left) / skyline.step
-            first, last = max(math.ceil(across.min()), 0), min(math.floor(across.max()), columns - 1)
+        low, high = np.inf, -np.inf
+        for i in range(3):
+            across = (corners[i, 1] / corners[i, 0] - skyline.left) / skyline.step
+            low, high = (min(low, across), max(high, across)) if corners[i, 0] > 0 else (-np.inf, np.inf)
+        first, last = math.ceil(min(max(low, 0.0), columns)), math.floor(max(min(high, columns - 1.0), -1.0))
         for column in range(first, last + 1):
             tangent, cuts = skyline.left + column * skyline.step, 0
             for i in range(3):
@@ -147,7 +148,12 @@ def _raise_skyline(skyline: Skyline, triangles_m: Floats) -> None:
             if cuts < 2:
                 continue
             near = int(cut_m[1, 0] < cut_m[0, 0])
-            (near_m, near_up_m), (far_m, far_up_m) = cut_m[near], cut_m[1 - near]
+            near_m, near_up_m, far_m, far_up_m = (
+                cut_m[near, 0],
+                cut_m[near, 1],
+                cut_m[1 - near, 0],
+                cut_m[1 - near, 1],
+            )
             for row in range(max(math.ceil((near_m - skyline.near_m) / skyline.step_m), 0), rows):
                 end_m = min(skyline.near_m + row * skyline.step_m, far_m)
                 if end_m > 0:

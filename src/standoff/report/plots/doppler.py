@@ -75,18 +75,18 @@ def skyline_figure(rotors: Sequence[Rotor], names: Sequence[str], aimed: str) ->
     """Each rotor in its own panel, in metres at its range, so that small and far ones can be read."""
     columns = min(len(rotors), 6)
     rows = -(-len(rotors) // columns)
-    with figures.drawing(1.2 + 1.4 * max(columns, 3), 0.4 + 2.1 * rows) as figure:
-        panels = figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=True).ravel()
+    with figures.drawing(1.2 + 1.4 * max(columns, 3), 0.55 + 2.1 * rows) as figure:
+        panels = figures.panels(figure, len(rotors), columns, (0.12, 0.42), (0.7, 0.55))
+        widest_m = 1.1 * max(rotor.radius_m for rotor in rotors)
         tallest_m = max(rotor.motion.hub_m[2] - rotor.foot_m[2] + rotor.radius_m for rotor in rotors)
-        for axes, rotor, name in zip(panels, rotors, names, strict=False):
+        for axes, rotor, name in zip(panels, rotors, names, strict=True):
             skyline, depth_m, foot_m = rotor.skyline, rotor.motion.hub_m[0], rotor.foot_m[2]
 
             def seen(
                 points_m: np.ndarray, depth_m: float = depth_m, foot_m: float = foot_m
             ) -> tuple[np.ndarray, np.ndarray]:
-                return -points_m[..., 1] / points_m[..., 0] * depth_m, points_m[..., 2] / points_m[
-                    ..., 0
-                ] * depth_m - foot_m
+                scale = depth_m / points_m[..., 0]
+                return -points_m[..., 1] * scale, points_m[..., 2] * scale - foot_m
 
             across_m = -(skyline.left + skyline.step * np.arange(skyline.slope.shape[1])) * depth_m
             ridge_m = np.clip(skyline.slope[len(skyline.slope) // 2] * depth_m - foot_m, -20, 2 * tallest_m)
@@ -105,11 +105,11 @@ def skyline_figure(rotors: Sequence[Rotor], names: Sequence[str], aimed: str) ->
             axes.set_title(
                 f"{name[:14]}\n{rotor.visible_share:.0%} of a turn",
                 fontsize=8,
+                y=1,
                 fontweight="bold" if name == aimed else None,
             )
-            axes.set(ylim=(-20, 1.1 * tallest_m), xlim=(across_m[-1], across_m[0]))
-        for axes in panels[len(rotors) :]:
-            axes.remove()
+            axes.set(ylim=(-20, 1.1 * tallest_m), xlim=(-widest_m, widest_m))
+            axes.locator_params(axis="x", nbins=3)
         figure.supxlabel("Across the beam (m)", fontsize=9)
-        figure.supylabel("Above the foot (m)", fontsize=9)
+        figure.supylabel("Above the foot (m)", x=0.005, fontsize=9)
     return figure
