@@ -198,3 +198,13 @@ def test_a_bad_profile_is_refused(tmp_path, rows, message):
     (tmp_path / "p.csv").write_text(rows)
     with pytest.raises(InputError, match=message):
         read_profile(tmp_path / "p.csv")
+
+
+def test_a_profile_that_starts_at_sea_asks_for_the_distance_to_the_coast(tmp_path):
+    (tmp_path / "p.csv").write_text("0,0,0,B\n40,0,0,B\n80,0,0,B\n90,20,0,A1\n")
+    path = {"frequency": "6 GHz", "time": "0.01 %", "tx_height": "10 m", "rx_height": "10 m", "latitude": 50}
+    far, near = (calc.path(profile=tmp_path / "p.csv", tx_to_coast=to, **path) for to in (None, "0 m"))
+    assert (["tx_to_coast" in warning for warning in far["warnings"]], near["warnings"]) == ([True], [])
+    assert far["ducting_loss_db"] - near["ducting_loss_db"] == pytest.approx(
+        3 * (1 + np.tanh(2.8)), abs=0.001
+    )

@@ -17,12 +17,13 @@ from standoff.model.words import aligned, distance
 from standoff.physics import p452
 from standoff.physics.arrays import Real
 from standoff.physics.constants import LIGHT_SPEED_M_S
-from standoff.physics.path_analysis import Paths
+from standoff.physics.path_analysis import SEA, Paths
 from standoff.report.plots.path import path_figure
 
 _ToCoast = Annotated[float, fields.quantity(units.LENGTH_M, "0 m", "10000 km")]
 _Pressure = Annotated[float, fields.quantity(units.PRESSURE_HPA, "300 hPa", "1100 hPa")]
 _Temperature = Annotated[float, fields.quantity(units.TEMPERATURE_K, "-70 C", "60 C")]
+_COASTAL_DUCTS_M = 5_000.0
 
 
 def path(
@@ -89,6 +90,14 @@ def path(
     vertical = read("polarisation", polarisation, Polarisation, "vertical") == "vertical"
     if not p452.FREQUENCY_RANGE_HZ[0] <= frequency_hz <= p452.FREQUENCY_RANGE_HZ[1]:
         arguments.warnings.append("P.452 holds from 100 MHz to 50 GHz; this result is outside its validity.")
+
+    sea_m = paths.distance_m[paths.zone == SEA]
+    for end, given, to_sea_m in ("tx", tx_to_coast, sea_m), ("rx", rx_to_coast, paths.length_m[0] - sea_m):
+        if profile is not None and given is None and (to_sea_m <= _COASTAL_DUCTS_M).any():
+            arguments.warnings.append(
+                f"The profile has sea {distance(to_sea_m.min())} from {end}, which is taken to be far from any "
+                f"coast. Give {end}_to_coast: on a path mostly over sea it lowers the ducting loss by up to 6 dB."
+            )
 
     def loss_for(percents: Real) -> p452.PathLoss:
         repeated = paths._replace(

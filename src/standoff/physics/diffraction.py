@@ -40,7 +40,8 @@ def _first_term_db(
     admittance = 0.036 / np.cbrt(radius_km * ghz) / np.sqrt(np.hypot(surface.permittivity - 1, conduction))
     if vertical:
         admittance = admittance * np.hypot(surface.permittivity, conduction)
-    beta = np.polyval([0.67, 1.6, 1], admittance**2) / np.polyval([1.53, 4.5, 1], admittance**2)
+    square = admittance**2
+    beta = (1 + square * (1.6 + 0.67 * square)) / (1 + square * (4.5 + 1.53 * square))
     x = 21.88e-3 * beta * np.cbrt(ghz / radius_km**2) * range_m
     gain_db = np.where(x >= 1.6, 11 + 10 * np.log10(x) - 17.6 * x, -20 * np.log10(x) - 5.6488 * x**1.425)
     for height_m in heights_m:
@@ -69,11 +70,12 @@ def smooth_earth_loss_db(
     grazed_radius_m = np.where(
         inside, (range_m / (np.sqrt(height_a_m) + np.sqrt(height_b_m))) ** 2 / 2, radius_m
     )
-    over_water_db, over_land_db = (
-        _first_term_db(range_m, (height_a_m, height_b_m), grazed_radius_m, frequency_hz, surface, vertical)
-        for surface in (water, LAND)
+    loss_db = sum(
+        share
+        * _first_term_db(range_m, (height_a_m, height_b_m), grazed_radius_m, frequency_hz, surface, vertical)
+        for share, surface in ((water_share, water), (1 - water_share, LAND))
+        if np.count_nonzero(share)
     )
-    loss_db = water_share * over_water_db + (1 - water_share) * over_land_db
     to_a_m = np.clip(
         specular_point_m(range_m, height_a_m, height_b_m, radius_m), 1e-9 * range_m, (1 - 1e-9) * range_m
     )

@@ -103,8 +103,11 @@ def path_loss(
     sea = median.geometry.sea_share
     inland = 1 - np.exp(-4.12e-4 * (view.longest_inland_m / 1e3) ** 2.41)
     beta0 = _beta0_percent(view.longest_land_m / 1e3, inland, np.abs(climate.latitude_deg))
-    air = climate.pressure_hpa, climate.temperature_k
-    absorption = absorption_db_per_m(frequency_hz, 7.5 + 2.5 * sea, *air)
+    # Troposcatter crosses drier air.
+    vapour_g_m3 = np.array([7.5 + 2.5 * sea, np.full(len(sea), 3.0)])
+    absorption, aloft = absorption_db_per_m(
+        frequency_hz, vapour_g_m3, climate.pressure_hpa, climate.temperature_k
+    )
 
     slant_m = np.hypot(paths.length_m, tx.amsl_m - rx.amsl_m)
     free_space = 92.4 + 20 * np.log10(ghz * slant_m / 1e3) + absorption * slant_m
@@ -127,7 +130,7 @@ def path_loss(
         + 573 * angle_rad
         - 0.15 * climate.n0
         + 0.051 * np.exp(0.055 * (tx.gain_dbi + rx.gain_dbi))
-        + absorption_db_per_m(frequency_hz, 3.0, *air) * paths.length_m
+        + aloft * paths.length_m
         - 10.1 * np.log10(50 / time_percent) ** 0.7
     )
     ducting = (
@@ -169,8 +172,8 @@ def path_loss(
 def _normal_deviate(percent: Real) -> Floats:
     """The Recommendation's own approximation (attachment 3); the exact one would miss its validation data."""
     t = np.sqrt(-2 * np.log(np.maximum(percent / 100, 1e-6)))
-    ratio = np.polyval([0.010328, 0.802853, 2.515516698], t) / np.polyval(
-        [0.001308, 0.189269, 1.432788, 1], t
+    ratio = (2.515516698 + t * (0.802853 + t * 0.010328)) / (
+        1 + t * (1.432788 + t * (0.189269 + t * 0.001308))
     )
     return np.asarray(t - ratio)
 

@@ -10,6 +10,8 @@ from standoff.physics.arrays import Floats, Ints, Real, kernel, parallel_kernel,
 COASTAL_LAND, INLAND, SEA = 1, 2, 3
 # Ground cover this near an antenna does not count as an obstacle.
 _CLEARING_M = 50.0
+# Waking the other cores takes longer than this many paths do, and far longer on a busy machine.
+_FEW_PATHS = 16
 
 
 class Paths(NamedTuple):
@@ -55,15 +57,33 @@ class Horizons(NamedTuple):
 
 
 def obstruction(paths: Paths, tx_amsl_m: Real, rx_amsl_m: Real, radius_m: Real) -> Obstruction:
-    return Obstruction(*_obstructions(paths, *_per_path(paths, tx_amsl_m, rx_amsl_m, radius_m)).T)
+    ends = _per_path(paths, tx_amsl_m, rx_amsl_m, radius_m)
+    out = np.empty((len(paths.first), len(Obstruction._fields)))
+    if len(out) > _FEW_PATHS:
+        _obstructions(paths, ends, out)
+    else:
+        for i, part in enumerate(map(slice, paths.first, paths.stop)):
+            x, z, zone = paths.distance_m[part], paths.ground_amsl_m[part], paths.zone[part]
+            _obstruction(x, z, paths.cover_m[part], zone, ends[0, i], ends[1, i], ends[2, i], out[i])
+    return Obstruction(*out.T)
 
 
 def horizons(paths: Paths, tx_amsl_m: Real, rx_amsl_m: Real, radius_m: Real) -> Horizons:
-    return Horizons(*_horizons(paths, *_per_path(paths, tx_amsl_m, rx_amsl_m, radius_m)).T)
+    ends = _per_path(paths, tx_amsl_m, rx_amsl_m, radius_m)
+    out = np.empty((len(paths.first), len(Horizons._fields)))
+    if len(out) > _FEW_PATHS:
+        _horizons(paths, ends, out)
+    else:
+        for i, part in enumerate(map(slice, paths.first, paths.stop)):
+            x, z, zone = paths.distance_m[part], paths.ground_amsl_m[part], paths.zone[part]
+            _horizon(x, z, zone, ends[0, i], ends[1, i], ends[2, i], out[i])
+    return Horizons(*out.T)
 
 
-def _per_path(paths: Paths, *values: Real) -> list[Floats]:
-    return [np.broadcast_to(value, paths.first.shape).astype(float) for value in values]
+def _per_path(paths: Paths, tx_amsl_m: Real, rx_amsl_m: Real, radius_m: Real) -> Floats:
+    ends = np.empty((3, len(paths.first)))
+    ends[0], ends[1], ends[2] = tx_amsl_m, rx_amsl_m, radius_m
+    return ends
 
 
 @kernel
@@ -168,27 +188,16 @@ def _horizon(
 
 
 @parallel_kernel
-def _obstructions(paths: Paths, tx_m: Floats, rx_m: Floats, radius_m: Floats) -> Floats:
-    out = np.empty((len(tx_m), 5))
-    for i in prange(len(tx_m)):
+def _obstructions(paths: Paths, ends: Floats, out: Floats) -> None:
+    for i in prange(len(out)):
         a, b = paths.first[i], paths.stop[i]
         x, z = paths.distance_m[a:b], paths.ground_amsl_m[a:b]
-        _obstruction(x, z, paths.cover_m[a:b], paths.zone[a:b], tx_m[i], rx_m[i], radius_m[i], out[i])
-    return out
+        _obstruction(x, z, paths.cover_m[a:b], paths.zone[a:b], ends[0, i], ends[1, i], ends[2, i], out[i])
 
 
 @parallel_kernel
-def _horizons(paths: Paths, tx_m: Floats, rx_m: Floats, radius_m: Floats) -> Floats:
-    out = np.empty((len(tx_m), 11))
-    for i in prange(len(tx_m)):
+def _horizons(paths: Paths, ends: Floats, out: Floats) -> None:
+    for i in prange(len(out)):
         a, b = paths.first[i], paths.stop[i]
-        _horizon(
-            paths.distance_m[a:b],
-            paths.ground_amsl_m[a:b],
-            paths.zone[a:b],
-            tx_m[i],
-            rx_m[i],
-            radius_m[i],
-            out[i],
-        )
-    return out
+        x, z = paths.distance_m[a:b], paths.ground_amsl_m[a:b]
+        _horizon(x, z, paths.zone[a:b], ends[0, i], ends[1, i], ends[2, i], out[i])
