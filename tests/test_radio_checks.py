@@ -4,7 +4,21 @@ import numpy as np
 import pytest
 import shapely
 
-from scenes import assessed, assumed, away, found, layout, place, ridge, values, verdicts, write_round_origin
+import standoff
+from scenes import (
+    assessed,
+    assumed,
+    away,
+    found,
+    layout,
+    place,
+    ridge,
+    toml,
+    values,
+    verdicts,
+    write_round_origin,
+    write_study,
+)
 from standoff.physics.turbine_scatter import radio_rcs_dbsm
 
 
@@ -98,6 +112,33 @@ def test_only_the_flight_behind_the_turbine_is_spoiled(tmp_path):
     assert (behind.verdict, opposite.verdict) == ("conflict", "clear")
     assert behind.values["affected_m"] == pytest.approx(6_000, abs=1)
     assert behind.values["c_over_i_db"] == pytest.approx(bistatic_db(48.07, 600, 2_525, 3_125), abs=0.1)
+
+
+def test_a_long_route_does_not_step_over_a_turbine(tmp_path):
+    points = [place(270, 1_500_000), place(90, 1_501_000)]
+    route = {"name": "Long", "kind": "flight", "altitude": "600 m", "points": points}
+    scope = {"checks": ["radio_scatter"]}
+    result = assessed(
+        tmp_path, layout((90, 19_000, 300, 150)), radar=[], link=[HIGH], route=[route], scope=scope
+    )
+    (finding,) = found(result, "radio_scatter", "Long")
+    # Forward scatter of 52.5 dBsm is within 20 dB of the signal out to √(10^7.25/4π) = 1.2 km from the hub.
+    assert finding.verdict == "conflict"
+    assert 700 < finding.values["affected_m"] < 1_500
+
+
+def test_a_far_proposal_is_not_blamed_for_what_existing_turbines_do(tmp_path):
+    (tmp_path / "old.csv").write_text(layout(*((260 + step, 1_000, 300, 90) for step in range(12))))
+    farms = [
+        {"name": "Old", "turbines": "old.csv", "status": "existing"},
+        {"name": "New", "turbines": "new.csv"},
+    ]
+    study = write_study(tmp_path, radar=[], link=[HIGH], scope={"checks": ["radio_scatter"]})
+    study.write_text(study.read_text() + f"farm = {toml(farms)}\n")
+    for range_m, verdict in (60_000, "clear"), (1_000, "conflict"):
+        (tmp_path / "new.csv").write_text(layout((0, range_m, 300, 90)).replace("T1", "N1"))
+        result = standoff.assess(standoff.load_study(study))
+        assert verdicts(result, "radio_scatter")[-2:] == ["conflict", verdict]
 
 
 def test_a_marine_station_is_not_judged_along_flights(tmp_path):

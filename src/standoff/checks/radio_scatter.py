@@ -11,13 +11,17 @@ from standoff.checks.scene import Outcome, Scene
 from standoff.model.findings import CLEAR, CONFLICT, UNKNOWN, FindingTable, Row
 from standoff.model.link import Link
 from standoff.model.words import distance
-from standoff.physics.arrays import Bools, Floats
+from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.decibels import free_space_loss_db, from_db, to_db
 from standoff.physics.turbine_scatter import deflection_rad, radio_rcs_dbsm, scatter_gain_db
-from standoff.terrain.geodesy import range_and_bearing
+from standoff.terrain.geodesy import earth_centred_m, range_and_bearing
 
 _MARINE_BAND_HZ = (156.0e6, 162.05e6)
-_ROUTE_STEP_M, _MOST_ROUTE_POINTS = 250.0, 400
+_ROUTE_STEP_M, _MOST_ROUTE_STEPS = 250.0, 80_000
+# This many points are spread along a route, and up to twice as many more go where it passes turbines.
+_ROUTE_POINTS, _POINTS_PER_DISTANCE, _MOST_EXTRA_PAIRS = 400, 8, 4_000_000
+# A smaller change in the sum is no harm to a radio that existing turbines already spoil.
+_NEGLIGIBLE_DB = 0.1
 # Terrain only weakens a scattered leg, so one that is this far under the limit in free space is not traced.
 _TRACED_WITHIN_DB, _MOST_TRACED = 25.0, 50_000
 
@@ -86,7 +90,7 @@ def radio_scatter(scene: Scene, link: Link) -> Outcome:
         if route.kind == "flight" and _MARINE_BAND_HZ[0] <= link.frequency_hz <= _MARINE_BAND_HZ[1]:
             scene.assume(link.name, "flight routes", "not served", "Its frequency is in the maritime band.")
         elif route.kind == "flight":
-            track = follow(route, _ROUTE_STEP_M, _MOST_ROUTE_POINTS)
+            track = follow(route, _ROUTE_STEP_M, _MOST_ROUTE_STEPS)
             row, along = _along_route(scene, link, hubs, lit, track, limit_db)
             tables.append(FindingTable.of_rows("radio_scatter", route.name, [row], via=link.name))
             evidence.append(along)
@@ -126,6 +130,8 @@ def _farm_rows(scene: Scene, ratio_db: Floats, unsure: Bools) -> list[Row]:
     """An existing farm is judged with the other existing ones, and a proposed farm with all."""
     turbines, limit_db, rows = scene.turbines, scene.limit("radio_sum"), []
     for farm in scene.study.farms:
+        if not (turbines.farm == farm.name).any():
+            continue
         counted = turbines.is_existing | (farm.status == "proposed")
         summed_db, own_db, before_db = (
             float(summed_in_phase_db(ratio_db[chosen & ~unsure]))
@@ -138,6 +144,17 @@ def _farm_rows(scene: Scene, ratio_db: Floats, unsure: Bools) -> list[Row]:
         )
         if verdict == UNKNOWN:
             reason = f"The sum cannot be had: {unsure[counted].sum()} of its turbines lack terrain or a size."
+        elif (
+            farm.status == "proposed"
+            and before_db < limit_db
+            and before_db - summed_db < _NEGLIGIBLE_DB
+            and not unsure.any()
+        ):
+            verdict = CLEAR
+            reason = (
+                f"The existing turbines give a C/I of {before_db:.1f} dB, under the {limit_db:g} dB needed. "
+                f"The proposed ones lower it by less than {_NEGLIGIBLE_DB:g} dB."
+            )
         elif farm.status == "proposed" and np.isfinite(before_db):
             reason += f" The existing ones give {before_db:.1f} dB."
         values = {
@@ -150,11 +167,31 @@ def _farm_rows(scene: Scene, ratio_db: Floats, unsure: Bools) -> list[Row]:
     return rows
 
 
+def _sampled(scene: Scene, track: Track) -> tuple[Ints, Ints]:
+    """The points of a track that are worked out, and which of them stands for each point.
+
+    Scatter peaks sharply beside a turbine, so the points crowd there however long the route is.
+    """
+    from scipy.spatial import KDTree
+
+    count, turbines = len(track.lat), scene.turbines
+    to_turbine_m, _ = KDTree(earth_centred_m(turbines.lat, turbines.lon)).query(
+        earth_centred_m(track.lat, track.lon)
+    )
+    crowding = np.minimum(_POINTS_PER_DISTANCE * track.step_m / np.maximum(to_turbine_m, 1), 1)
+    crowding *= min(min(2 * _ROUTE_POINTS, _MOST_EXTRA_PAIRS / len(turbines)) / crowding.sum(), 1)
+    passed = np.floor(np.cumsum(np.minimum(crowding + _ROUTE_POINTS / count, 1)))
+    chosen = np.flatnonzero(np.diff(passed, prepend=-1))
+    return chosen, np.searchsorted((chosen[1:] + chosen[:-1]) / 2, np.arange(count))
+
+
 def _along_route(
     scene: Scene, link: Link, hubs: Points, lit: LegLoss, track: Track, limit_db: float
 ) -> tuple[Row, RouteScatter]:
     """An aircraft with the link's receiver, listening to its transmitter."""
-    aircraft = Points(track.lat, track.lon, track.amsl_m, scene.terrain.ground(track.lat, track.lon).amsl_m)
+    chosen, nearest = _sampled(scene, track)
+    lat, lon, stands_for_m = track.lat[chosen], track.lon[chosen], np.bincount(nearest) * track.step_m
+    aircraft = Points(lat, lon, track.amsl_m[chosen], scene.terrain.ground(lat, lon).amsl_m)
     scatter = _scatter(scene, link, hubs, lit, aircraft, limit_db + _TRACED_WITHIN_DB)
     sent_dbm, needed_dbm = level_without_path_dbm(scene, link), sensitivity_dbm(scene, link)
     heard = scatter.direct.total_db <= (
@@ -170,14 +207,14 @@ def _along_route(
         "c_over_i_db": np.fmin.reduce(worst_db),
         "summed_c_over_i_db": np.fmin.reduce(summed_db),
         "limit_db": limit_db,
-        "affected_m": spoiled.sum() * track.step_m,
-        "unheard_m": (~heard).sum() * track.step_m,
+        "affected_m": stands_for_m[spoiled].sum(),
+        "unheard_m": stands_for_m[~heard].sum(),
     }
     if spoiled.any():
         source = scene.turbines.id[np.nanargmin(sure_db[np.nanargmin(worst_db)])]
         verdict = CONFLICT
         reason = (
-            f"{link.name} is spoiled along {distance(spoiled.sum() * track.step_m)} "
+            f"{link.name} is spoiled along {distance(stands_for_m[spoiled].sum())} "
             f"of {track.route.name}, most by {source}."
         )
     elif (heard & (scatter.direct.has_gap | np.isnan(sure_db).any(axis=1))).any():
@@ -185,7 +222,11 @@ def _along_route(
             UNKNOWN,
             f"Part of {track.route.name} cannot be judged: terrain or a turbine's size is missing.",
         )
+    elif not heard.any():
+        verdict, reason = CLEAR, f"{link.name} is not heard anywhere on {track.route.name}."
     else:
         verdict = CLEAR
         reason = f"Scatter stays within its limits wherever {link.name} is heard on {track.route.name}."
-    return Row(scene.all_farms, verdict, reason, values), RouteScatter(track, worst_db, summed_db)
+    return Row(scene.all_farms, verdict, reason, values), RouteScatter(
+        track, worst_db[nearest], summed_db[nearest]
+    )

@@ -16,7 +16,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
     link = assessment.link(table.victim)
     value = {name: float(table.numbers(name)[0]) for name in table.values}
     reach = (
-        f"On that bearing it carries to {distance(value['range_m'])}."
+        f"The farthest place that it reaches on that bearing is {distance(value['range_m'])} out."
         if np.isfinite(value["range_m"])
         else ""
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from standoff.checks.radio_scatter import RouteScatter
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, CONFLICT, FindingTable
+from standoff.model.findings import CLEAR, CONFLICT, UNKNOWN, FindingTable
 from standoff.model.words import counted, listed
 from standoff.report import figures
 from standoff.report.blocks import (
@@ -34,29 +34,33 @@ def section(assessment: Assessment, table: FindingTable, *others: FindingTable) 
         count = (
             f"{counted(len(failing), 'turbine')} {'scatters' if len(failing) == 1 else 'scatter'}"
             if len(failing)
-            else "No turbine scatters"
+            else f"No turbine {'that can be judged ' * (table.count(CLEAR) < len(table))}scatters"
         )
         (passing if fails and not len(failing) else parts).append(
             f"{count} too much into the receiver: the worst C/I is {np.nanmin(ratio_db):.1f} dB, "
             f"and {limit_db:g} dB is needed."
         )
     for other in others:
-        if not other.via or worst(other) > CLEAR:
+        # A sum that is unknown for want of a turbine says nothing that the turbines do not.
+        if worst(other) > (UNKNOWN if table.count(UNKNOWN) else CLEAR) or (
+            not other.via and worst(other) == CLEAR
+        ):
             gravest = other.reason[worst_first(other, -other.numbers("c_over_i_db"))[0]]
             if fails and worst(other) == CLEAR:
                 passing.append(gravest)
             else:
                 parts.insert(0 if worst(other) > worst(table) else len(parts), gravest)
-    if len(failing):
+    if len(movable := failing[~assessment.study.turbines.is_existing[table.turbine[failing]]]):
         action = (
-            f"Move {listed(table.source[failing].tolist(), most=3)} away from "
+            f"Move {listed(table.source[movable].tolist(), most=3)} away from "
             "the path and its ends, or resite the radio."
         )
         action += " That alone may not be enough for all turbines together." * any(
             worst(other) == CONFLICT and not other.via for other in others
         )
     elif fails:
-        action = "Resite or raise the radio station, or build fewer turbines near it."
+        fewer = ", or build fewer turbines near it" * (not assessment.study.turbines.is_existing.all())
+        action = f"Resite or raise the radio station{fewer}."
 
     def blocks() -> list[Block]:
         columns = [
