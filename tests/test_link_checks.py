@@ -8,8 +8,10 @@ from scenes import (
     EFFECTIVE_RADIUS_M,
     GEOD,
     assessed,
+    assumed,
     away,
     found,
+    from_origin_m,
     layout,
     place,
     radar,
@@ -19,6 +21,8 @@ from scenes import (
     write_round_origin,
     write_study,
 )
+from standoff.checks.link_interference import link_interference
+from standoff.checks.scene import open_scene
 
 WAVELENGTH_M = 299_792_458 / 6e9
 LINK = {
@@ -102,6 +106,45 @@ def test_the_advised_move_just_clears(tmp_path):
         } == {cleared}
 
 
+def test_a_tip_just_under_the_beam_is_not_cleared_where_heights_are_in_doubt(tmp_path):
+    def verdict(tip_m, link=LINK, **terrain):
+        table = layout(beside(10_000, 0, tip_m - 20, 40))
+        scope = {"checks": ["link_clearance"]}
+        result = assessed(tmp_path, table, {"outside": "sea"} | terrain, radar=[], link=[link], scope=scope)
+        return verdicts(result, "link_clearance")[0]
+
+    # At k = 1 the bulge is 7.85 m, so the zone comes down to 100 − 7.85 − 22.35 = 69.8 m.
+    assert [verdict(69), verdict(69, accuracy="10 m"), verdict(59, accuracy="10 m")] == [
+        "clear",
+        "concern",
+        "clear",
+    ]
+    # From 20 m up to 420 m the ray climbs 1 in 50: 200 m of doubt in position is 4 m in height.
+    steep = LINK | {"tx": LINK["tx"] | {"height": "420 m"}, "rx": LINK["rx"] | {"height": "20 m"}}
+    steep |= {"position_uncertainty": "200 m"}
+    assert [verdict(186.3, steep), verdict(185.3, steep)] == ["concern", "clear"]
+
+
+def test_the_advised_move_holds_on_rising_ground(tmp_path):
+    def slope(lat, lon):
+        return (
+            np.clip(from_origin_m(lat, lon, away(180, 5_000, away(90, 10_000))) - 5_000, 0, 300)
+            * 0.3
+            * (np.abs(from_origin_m(lat, lon) - 10_000) < 1_000)
+        )
+
+    write_round_origin(tmp_path / "dem.tif", slope)
+    study = {"terrain": {"files": ["dem.tif"], "accuracy": "0 m"}, "radar": [], "link": [LINK]}
+    study["scope"] = {"checks": ["link_clearance"]}
+    turbine = beside(10_000, 5, 40, 60)
+    (before,) = found(assessed(tmp_path, layout(turbine), **study), "link_clearance")
+    lat, lon = away(round(before.values["move_bearing_deg"]), before.values["move_m"], away(*turbine[:2]))
+    after = assessed(tmp_path, f"lat,lon,hub,rotor\n{lat},{lon},40,60\n", **study)
+    assert (before.verdict, verdicts(after, "link_clearance")) == ("conflict", ["clear"])
+    # No more than rotor, zone and uncertainty side by side.
+    assert before.values["move_m"] <= math.ceil(30 + 22.35 + 25 - 5)
+
+
 @pytest.mark.parametrize(
     ("top_m", "verdict"), [(60, "clear"), (88, "concern"), (110, "conflict"), (np.nan, "unknown")]
 )
@@ -118,7 +161,7 @@ def test_the_links_own_clearance_over_a_ridge(tmp_path, top_m, verdict):
 
 def test_scatter_is_bacons_with_both_antennas_discrimination(tmp_path):
     result = assessed(
-        tmp_path, layout(beside(3_000, 3_000, 100, 0.2), beside(1_000, 20)), radar=[], link=[LINK]
+        tmp_path, layout(beside(3_000, 3_000, 100, 2), beside(1_000, 20)), radar=[], link=[LINK]
     )
     first_m, second_m = math.hypot(3_000, 3_000), math.hypot(17_000, 3_000)
     rejected_db = sum(
@@ -129,8 +172,32 @@ def test_scatter_is_bacons_with_both_antennas_discrimination(tmp_path):
     assert verdicts(result, "link_scatter") == ["clear", "conflict"]
 
 
+def test_a_tower_in_the_main_beam_scatters_though_its_rotor_is_far_above(tmp_path):
+    table = layout(beside(1_000, 0, 250, 60)) + "Unsized,60.01,10.1,,\n"
+    tall, unsized = found(assessed(tmp_path, table, radar=[], link=[LINK]), "link_scatter")
+    expected_db = 10 * math.log10(4 * math.pi * (1_000 * 19_000 / 20_000) ** 2) - 30
+    assert (tall.verdict, tall.values["c_over_i_db"]) == ("conflict", pytest.approx(expected_db, abs=0.05))
+    assert (unsized.verdict, unsized.values["c_over_i_db"]) == ("unknown", None)
+
+
+def test_turbines_that_pass_alone_can_scatter_too_much_together(tmp_path):
+    table = layout(*(beside(10_000 + 10 * step, 0) for step in range(4)))
+    result = assessed(tmp_path, table, radar=[], link=[LINK | {"modulation": None}])
+    assert verdicts(result, "link_scatter") == ["clear"] * 4 + ["concern"]
+    one_db = 10 * math.log10(4 * math.pi * 5_000**2) - 30
+    assert values(result, "c_over_i_db", "link_scatter")[-1] == pytest.approx(one_db - 6.02, abs=0.02)
+
+
 def interference(folder, *radars, link=LINK):
     return found(assessed(folder, radar=list(radars), link=[link]), "link_interference")
+
+
+def passes(folder, radar, link=LINK):
+    """Without the search for remedies, which takes most of the time."""
+    study = standoff.load_study(write_study(folder, radar=[radar], link=[link]))
+    with open_scene(study) as scene:
+        (table,) = link_interference(scene, study.links[0], with_remedies=False).tables
+    return next(iter(table)).verdict == "clear"
 
 
 def test_the_budget_in_line_of_sight_by_hand(tmp_path):
@@ -166,23 +233,68 @@ def test_each_remedy_lets_the_link_pass_and_a_little_less_does_not(tmp_path):
         (place(0, cure["separation_m"]), place(0, cure["separation_m"] / 1.05)),
     ]
     for pair in changes:
-        assert [interference(tmp_path, RADAR | change)[0].verdict == "clear" for change in pair] == [
-            True,
-            False,
-        ], pair
+        assert [passes(tmp_path, RADAR | change) for change in pair] == [True, False], pair
     channels_mhz = cure["usable_channels_mhz"].split()
     assert "6000.00" not in channels_mhz
-    assert (
-        interference(tmp_path, RADAR, link=LINK | {"frequency": f"{channels_mhz[0]} MHz"})[0].verdict
-        == "clear"
-    )
+    assert passes(tmp_path, RADAR, LINK | {"frequency": f"{channels_mhz[0]} MHz"})
 
 
 def test_two_radars_that_pass_alone_can_fail_together(tmp_path):
-    quiet = RADAR | {"filter": f"{interference(tmp_path, RADAR)[0].values['filter_db']} dB"}
-    first, second, both = interference(tmp_path, quiet, quiet | place(180, 15_000, name="Twin"))
+    link = LINK | {"rx": LINK["rx"] | {"rejection": "130 dB"}}
+    quiet = RADAR | {"filter": f"{interference(tmp_path, RADAR, link=link)[0].values['filter_db']} dB"}
+    pair = quiet, quiet | place(180, 15_000, name="Twin")
+    first, second, both = interference(tmp_path, *pair, link=link)
     assert (first.verdict, second.verdict, both.verdict) == ("clear", "clear", "conflict")
     assert both.values["i_over_n_db"] - first.values["i_over_n_db"] == pytest.approx(3.01, abs=0.02)
+    more = {one.source: {"filter": f"{db} dB"} for one in (first, second) if (db := one.values["filter_db"])}
+    cured = interference(tmp_path, *(one | more.get(one["name"], {}) for one in pair), link=link)
+    assert [finding.verdict for finding in cured] == ["clear"] * 3
+
+
+def test_a_carrier_far_out_of_band_gets_in_by_the_receivers_rejection(tmp_path):
+    clean = RADAR | place(0, 5_000) | {"spurious": "-150 dB", "harmonics": "-150 dB"}
+    result = assessed(tmp_path, radar=[clean], link=[LINK])
+    (leaky,) = found(result, "link_interference")
+    assert (leaky.verdict, leaky.values["assumed_key"], leaky.values["fdr_db"]) == (
+        "conflict",
+        "rx.rejection",
+        pytest.approx(100, abs=0.05),
+    )
+    assert assumed(result)["L rx", "rejection"] == "100 dB"
+    (tight,) = interference(tmp_path, clean, link=LINK | {"rx": LINK["rx"] | {"rejection": "110 dB"}})
+    assert (tight.verdict, tight.values["fdr_db"]) == ("clear", pytest.approx(110, abs=0.1))
+
+
+def test_a_radar_on_the_links_own_mast_is_never_cleared(tmp_path):
+    faint = RADAR | place(0, 0, height="115 m") | {"peak_power": "1 mW"}
+    (finding,) = interference(tmp_path, faint)
+    assert (finding.verdict, finding.values["i_over_n_db"] < -6) == ("concern", True)
+    assert (finding.values["filter_db"], finding.values["usable_channels_mhz"]) == (None, None)
+    near_field_m = 3 * 10**3.53 * WAVELENGTH_M
+    assert near_field_m < finding.values["separation_m"] < 1.05 * near_field_m
+
+
+def test_a_secondary_radar_is_not_told_to_retune(tmp_path):
+    beacon = radar(
+        kind=None, preset="mode-s", spurious="-120 dB", harmonics="-48 dB", **place(0, 30_000, height="100 m")
+    )
+    (finding,) = interference(tmp_path, beacon, link=LINK | {"frequency": "4120 MHz"})
+    assert (finding.verdict, finding.values["harmonic"], finding.values["offset_hz"]) == ("conflict", 4, None)
+
+
+def test_a_dish_without_a_gain_is_not_taken_for_an_isotropic_one(tmp_path):
+    link = LINK | {"tx": LINK["tx"] | {"gain": None}}
+    (finding,) = interference(tmp_path, RADAR | {"filter": "30 dB"}, link=link)
+    assert (finding.verdict, finding.values["carrier_dbm"], "tx.gain" in finding.reason) == (
+        "clear",
+        None,
+        True,
+    )
+
+
+def test_models_outside_their_frequencies_say_so(tmp_path):
+    warnings = " ".join(assessed(tmp_path, radar=[RADAR], link=[LINK | {"frequency": "80 GHz"}]).warnings)
+    assert all(words in warnings for words in ("to 50 GHz", "to 70 GHz", "rain"))
 
 
 def test_a_missing_figure_is_named(tmp_path):

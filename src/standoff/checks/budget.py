@@ -25,9 +25,18 @@ def line_losses_db(scene: Scene, link: Link) -> tuple[float, float]:
     return tx_db, rx_db
 
 
+def level_lacks(scene: Scene, link: Link) -> list[str]:
+    """The keys without which there is no wanted level. A whip's gain may be assumed, but not a dish's."""
+    return ["tx.power"] * (link.tx.power_dbm is None) + [
+        f"{name}.gain"
+        for name, end in (("tx", link.tx), ("rx", link.rx))
+        if link.kind == "microwave" and given_gain_dbi(scene, link, end) is None
+    ]
+
+
 def level_without_path_dbm(scene: Scene, link: Link) -> float | None:
-    """Power and gains less line losses: the received level before the path's loss. None without `tx.power`."""
-    if link.tx.power_dbm is None:
+    """Power and gains less line losses: the received level before the path's loss. None if a key is lacking."""
+    if link.tx.power_dbm is None or level_lacks(scene, link):
         return None
     gains_dbi = [
         given_gain_dbi(scene, link, end)
@@ -42,6 +51,11 @@ def sensitivity_dbm(scene: Scene, link: Link) -> float | None:
     if link.rx.sensitivity_dbm is not None or link.rx.noise_figure_db is None or link.bandwidth_hz is None:
         return link.rx.sensitivity_dbm
     return float(noise_dbm(link.bandwidth_hz, link.rx.noise_figure_db) + scene.limit("radio_snr"))
+
+
+def far_stop_db(scene: Scene, link: Link) -> float:
+    why = "Beyond three channels; nearer, at most 50 dB. Filters and waveguide often give more."
+    return float(scene.given(f"{link.name} rx", link.rx, "rejection", "100 dB", why))
 
 
 def given_gain_dbi(scene: Scene, link: Link, end: LinkEnd) -> float | None:
@@ -69,6 +83,11 @@ def antenna_of(scene: Scene, link: Link, name: Literal["tx", "rx"]) -> dishes.An
             "From the gain, as in ITU-R F.699.",
         )
     pattern = scene.given(subject, end, "pattern", "f699", "The envelope of side-lobe peaks in ITU-R F.699.")
+    low_hz, high_hz = dishes.ITU_RANGE_HZ
+    if pattern in dishes.ITU_PATTERNS and not low_hz <= link.frequency_hz <= high_hz:
+        scene.warn(
+            f"{link.name}: The ITU antenna patterns used here hold from 1 to 70 GHz. Give a pattern file."
+        )
     return dishes.Antenna(gain_dbi, wavelengths, scene.study.patterns.get(pattern, pattern))
 
 

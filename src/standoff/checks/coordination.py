@@ -1,13 +1,15 @@
 """The least change to a radar that would let a link pass. Each is found by running the check on the changed radar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from standoff.checks.placement import Site
 from standoff.checks.radar_coupling import Coupling
+from standoff.model.radar import Radar
 from standoff.physics.arrays import Floats
+from standoff.physics.decibels import from_db, to_db
 from standoff.terrain.geodesy import destination, range_and_bearing
 
 _MOST_FILTER_DB, _WIDEST_HALF_DEG, _FARTHEST_M = 150, 90, 1_000_000.0
@@ -18,6 +20,8 @@ _BANDS_MHZ = [(3_600, 4_200), (4_400, 5_000), (5_925, 6_425), (6_425, 7_125), (7
 _BANDS_MHZ += [(10_000, 10_680), (10_700, 11_700), (12_750, 13_250), (14_400, 15_350), (17_700, 19_700)]
 _BANDS_MHZ += [(21_200, 23_600), (24_500, 26_500), (37_000, 39_500)]
 _MOST_CHANNELS = 64
+# Of the allowance, by the radars that stay as they are. With more, the others would have to fall silent.
+_MOST_TAKEN = 0.9
 
 
 def _least_step(passes: Callable[[int], bool], most: int) -> float:
@@ -31,12 +35,34 @@ def _least_step(passes: Callable[[int], bool], most: int) -> float:
     return passing
 
 
-def remedies(coupling: Coupling, allowed_dbm: Floats) -> dict[str, float]:
+def _passes(coupling: Coupling, allowed_dbm: Floats, radar: Radar | None = None) -> bool:
+    return not coupling.is_near and bool((coupling.interference_dbm(radar) <= allowed_dbm).all())
+
+
+def shared_remedies(couplings: Sequence[Coupling], allowed_dbm: Floats) -> dict[str, dict[str, float]]:
+    """For the fewest radars that must change for the sum to pass. They share what the others leave."""
+    loads = {one: from_db(one.interference_dbm() - allowed_dbm) for one in couplings}
+    staying = sorted(
+        (one for one in couplings if _passes(one, allowed_dbm)), key=lambda one: loads[one].max()
+    )
+
+    def taken() -> Floats:
+        return sum((loads[one] for one in staying), np.zeros(2))
+
+    if len(staying) == len(couplings) and (taken() <= 1).all():
+        return {}
+    while (taken() > _MOST_TAKEN).any():
+        staying.pop()
+    share_dbm = allowed_dbm + to_db((1 - taken()) / (len(couplings) - len(staying)))
+    return {one.radar.name: _remedies(one, share_dbm) for one in couplings if one not in staying}
+
+
+def _remedies(coupling: Coupling, allowed_dbm: Floats) -> dict[str, float]:
     """Each alone is enough; one that is not to be had is NaN."""
     radar, toward_deg = coupling.radar, round(coupling.geometry["bearing_deg"], 1)
 
     def passes(**changes: object) -> bool:
-        return bool((coupling.interference_dbm(radar.model_copy(update=changes)) <= allowed_dbm).all())
+        return _passes(coupling, allowed_dbm, radar.model_copy(update=changes))
 
     def blanked(tenths: float) -> tuple[float, float]:
         return (toward_deg - tenths / 10) % 360, (toward_deg + tenths / 10) % 360
@@ -49,7 +75,8 @@ def remedies(coupling: Coupling, allowed_dbm: Floats) -> dict[str, float]:
     half = _least_step(
         lambda tenths: passes(blanked_deg=(*radar.blanked_deg, blanked(tenths))), 10 * _WIDEST_HALF_DEG
     )
-    offsets_hz = least_offset_hz(1e6), least_offset_hz(-1e6)
+    # Every transponder listens on one frequency.
+    offsets_hz = [] if radar.kind == "secondary" else [least_offset_hz(1e6), least_offset_hz(-1e6)]
     return {
         "filter_db": _least_step(lambda db: passes(filter_db=float(db)), _MOST_FILTER_DB),
         "blank_from_deg": blanked(half)[0],
@@ -76,7 +103,7 @@ def _separation(coupling: Coupling, allowed_dbm: Floats) -> dict[str, float]:
         )
         if np.isnan(moved.site.amsl_m) or moved.path[1]:
             break
-        if (moved.interference_dbm() <= allowed_dbm).all():
+        if _passes(moved, allowed_dbm):
             return {"separation_m": ranges_m[i], "moved_lat": lat[i], "moved_lon": lon[i]}
     return dict.fromkeys(["separation_m", "moved_lat", "moved_lon"], np.nan)
 

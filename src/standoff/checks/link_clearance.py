@@ -19,10 +19,11 @@ from standoff.physics.arrays import Floats, Real
 from standoff.physics.constants import EARTH_RADIUS_M
 from standoff.physics.diffraction import fresnel_radius_m
 from standoff.physics.path_analysis import Paths
-from standoff.terrain.geodesy import range_and_bearing
+from standoff.terrain.geodesy import destination, range_and_bearing
 
 _FREE_ZONES, _SUBREFRACTIVE_K = 0.6, 2 / 3
 _OTHER_K_FACTORS = (1.0, 2.0)
+_MOVE_TRIES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,12 @@ class Corridor(NamedTuple):
     # Of each end; NaN where its gain is not known.
     near_field_m: tuple[float, ...]
     uncertainty_m: float
+    # Of the terrain, on which the antennas and the turbines stand.
+    height_error_m: float
+
+    @property
+    def slope(self) -> float:
+        return (self.rx.amsl_m - self.tx.amsl_m) / self.length_m
 
     def along_and_aside_m(self, lat: Real, lon: Real) -> tuple[Floats, Floats]:
         """Aside is to the right as seen from the transmitter."""
@@ -59,9 +66,17 @@ class Corridor(NamedTuple):
     def ray_amsl_m(self, along_m: Real, k_factor: float) -> Floats:
         along_m = np.clip(along_m, 0, self.length_m)
         bulge_m = along_m * (self.length_m - along_m) / (2 * k_factor * EARTH_RADIUS_M)
-        return np.asarray(
-            self.tx.amsl_m + (self.rx.amsl_m - self.tx.amsl_m) * along_m / self.length_m - bulge_m
+        return np.asarray(self.tx.amsl_m + self.slope * along_m - bulge_m)
+
+    def ray_span_amsl_m(self, along_m: Real, k_factor: float) -> tuple[Floats, Floats]:
+        """The lowest and highest that the ray may pass. On a slope, an error of position is one of height."""
+        error_m, factors = (
+            self.height_error_m + abs(self.slope) * self.uncertainty_m,
+            (k_factor, *_OTHER_K_FACTORS),
         )
+        return self.ray_amsl_m(along_m, min(factors)) - error_m, self.ray_amsl_m(
+            along_m, max(factors)
+        ) + error_m
 
     def zone_m(self, along_m: Real, zone: int = 2) -> Floats:
         along_m = np.clip(along_m, 0, self.length_m)
@@ -80,10 +95,9 @@ class Corridor(NamedTuple):
         along_m, aside_m = self.along_and_aside_m(lat, lon)
         spare_m, zone_m = rotor_radius_m + self.uncertainty_m, self.zone_m(along_m)
         under = np.hypot(aside_m, along_m - np.clip(along_m, 0, self.length_m)) < zone_m + spare_m
-        steepness = np.hypot(1, (self.rx.amsl_m - self.tx.amsl_m) / self.length_m)
         lowest_m = (
-            self.ray_amsl_m(along_m, min(k_factor, *_OTHER_K_FACTORS))
-            - (zone_m + rotor_radius_m) * steepness
+            self.ray_span_amsl_m(along_m, k_factor)[0]
+            - (zone_m + rotor_radius_m) * np.hypot(1, self.slope)
             + rotor_radius_m
         )
         ends = zip((0, self.length_m), self.near_field_m, strict=True)
@@ -103,7 +117,9 @@ def corridor_of(scene: Scene, link: Link) -> Corridor:
     uncertainty_m = scene.given(
         link.name, link, "position_uncertainty", "25 m", "For the link's ends and the turbines together."
     )
-    return Corridor(tx, rx, length_m, bearing_deg, link.wavelength_m, near_field_m, uncertainty_m)
+    return Corridor(
+        tx, rx, length_m, bearing_deg, link.wavelength_m, near_field_m, uncertainty_m, scene.accuracy_m
+    )
 
 
 def link_terrain(scene: Scene, link: Link) -> Outcome:
@@ -124,6 +140,7 @@ def link_terrain(scene: Scene, link: Link) -> Outcome:
         reason = (
             f"The ray clears the terrain by {zones[worst]:.1f} first Fresnel zones at its tightest, {where}."
         )
+        reason += f" It needs {_FREE_ZONES:g}." * bool(zones[worst] < _FREE_ZONES)
         reason += " In subrefraction (k = 2/3) it touches the ground." * bool(low_m.min() < 0)
     measures = {
         "clearance_m": over_m[worst],
@@ -139,49 +156,102 @@ def link_terrain(scene: Scene, link: Link) -> Outcome:
     )
 
 
+class _Obstacles(NamedTuple):
+    """Turbines by their place along a link."""
+
+    along_m: Floats
+    ground_amsl_m: Floats
+    hub_agl_m: Floats
+    rotor_radius_m: Floats
+    tower_radius_m: Floats
+
+    def parts(self, corridor: Corridor, low_m: Floats, high_m: Floats) -> list[tuple[Floats, Floats]]:
+        """For the rotor and the tower: the room that it needs, and how far over or under a band of rays it is."""
+        hub_m, zone_m = self.ground_amsl_m + self.hub_agl_m, corridor.zone_m(self.along_m)
+        return [
+            (
+                radius_m + zone_m,
+                np.maximum(np.maximum(foot_m - high_m, low_m - hub_m), 0) / np.hypot(1, corridor.slope),
+            )
+            for radius_m, foot_m in ((self.rotor_radius_m, hub_m), (self.tower_radius_m, self.ground_amsl_m))
+        ]
+
+    def beyond_m(self, corridor: Corridor) -> Floats:
+        return np.abs(self.along_m - np.clip(self.along_m, 0, corridor.length_m))
+
+    def wanted_aside_m(self, corridor: Corridor, k_factor: float) -> Floats:
+        """How far beside the link each must stand to be clear of it for certain."""
+        beyond_m, spare_m = self.beyond_m(corridor), corridor.uncertainty_m
+        circles = [
+            (np.where(off_m < room_m, _other_side_m(room_m, off_m) + spare_m, 0), beyond_m)
+            for room_m, off_m in self.parts(corridor, *corridor.ray_span_amsl_m(self.along_m, k_factor))
+        ]
+        circles += [
+            (field_m + self.rotor_radius_m + spare_m, self.along_m - end_m)
+            for end_m, field_m in zip((0, corridor.length_m), corridor.near_field_m, strict=True)
+        ]
+        return np.asarray(np.fmax.reduce([_other_side_m(*circle) for circle in circles]))
+
+
+def _other_side_m(hypotenuse_m: Floats, side_m: Floats) -> Floats:
+    return np.sqrt(np.maximum(hypotenuse_m**2 - side_m**2, 0))
+
+
+def _moves_m(
+    scene: Scene, corridor: Corridor, obstacles: _Obstacles, off_m: Floats, away_deg: Floats
+) -> Floats:
+    """The sideways move that clears each turbine, on the ground that it would then stand on."""
+    move_m = np.maximum(obstacles.wanted_aside_m(corridor, scene.k_factor) - off_m, 0)
+    if not scene.terrain.rasters:
+        return np.asarray(move_m)
+    # The spare metre is for a bearing that is followed to the degree.
+    corridor, move_m = corridor._replace(height_error_m=corridor.height_error_m + 1), np.ceil(move_m)
+    trying = np.flatnonzero(move_m > 0)
+    for attempt in range(_MOVE_TRIES + 1):
+        if not len(trying):
+            break
+        moved = _Obstacles(*(column[trying] for column in obstacles))
+        places = scene.turbines.lat[trying], scene.turbines.lon[trying], away_deg[trying], move_m[trying]
+        ground_m = scene.terrain.ground(*destination(*places)).amsl_m
+        # With its hub level with the ray a turbine needs most room, so that move holds on any ground.
+        level_m = corridor.ray_amsl_m(moved.along_m, scene.k_factor) - moved.hub_agl_m
+        moved = moved._replace(
+            ground_amsl_m=np.where(np.isnan(ground_m) | (attempt == _MOVE_TRIES), level_m, ground_m)
+        )
+        wanted_m = np.ceil(moved.wanted_aside_m(corridor, scene.k_factor) - off_m[trying])
+        short = wanted_m > move_m[trying]
+        trying = trying[short]
+        move_m[trying] = wanted_m[short]
+    return np.asarray(move_m)
+
+
+def move_text(move_m: float, bearing_deg: float) -> str:
+    return f"{height(np.ceil(move_m))} toward {np.rint(bearing_deg) % 360:03.0f}°"
+
+
 def link_clearance(scene: Scene, link: Link) -> Outcome:
     """The rotor's swept sphere and the tower, against the second Fresnel zone and the antennas' near fields."""
-    corridor, turbines, tower_m = scene.shared(corridor_of, link), scene.turbines, scene.tower_diameter_m / 2
+    corridor, turbines = scene.shared(corridor_of, link), scene.turbines
     along_m, aside_m = corridor.along_and_aside_m(turbines.lat, turbines.lon)
     radius_m = np.fmax(turbines.rotor_diameter_m / 2, turbines.tip_height_agl_m - turbines.hub_height_agl_m)
-    hub_amsl_m, zone_m = scene.ground_amsl_m + turbines.hub_height_agl_m, corridor.zone_m(along_m)
-    beyond_m, level = (
-        np.abs(along_m - np.clip(along_m, 0, corridor.length_m)),
-        np.cos(np.arctan((corridor.rx.amsl_m - corridor.tx.amsl_m) / corridor.length_m)),
+    obstacles = _Obstacles(
+        along_m, scene.ground_amsl_m, turbines.hub_height_agl_m, radius_m, scene.tower_diameter_m / 2
     )
-
-    def keep_off_m(k_factor: float) -> tuple[Floats, Floats]:
-        """The clearance, and how far from the ray in plan the turbine must be for it to be zero."""
-        ray_m, plan_m = corridor.ray_amsl_m(along_m, k_factor), np.hypot(aside_m, beyond_m)
-        parts = (
-            (radius_m, (hub_amsl_m - ray_m) * level),
-            (tower_m, (np.clip(ray_m, scene.ground_amsl_m, hub_amsl_m) - ray_m) * level),
-        )
-        clearance_m = np.min([np.hypot(plan_m, up_m) - size_m - zone_m for size_m, up_m in parts], axis=0)
-        needed_m = [
-            np.where(
-                np.abs(up_m) < size_m + zone_m, np.sqrt(np.abs((size_m + zone_m) ** 2 - up_m**2)), -np.inf
-            )
-            for size_m, up_m in parts
-        ]
-        return clearance_m, np.max(needed_m, axis=0)
-
-    clearance_m, _ = keep_off_m(scene.k_factor)
-    needed_m = (
-        np.max([keep_off_m(k)[1] for k in (scene.k_factor, *_OTHER_K_FACTORS)], axis=0)
-        + corridor.uncertainty_m
+    ray_m, plan_m = (
+        corridor.ray_amsl_m(along_m, scene.k_factor),
+        np.hypot(aside_m, obstacles.beyond_m(corridor)),
     )
-    wanted_aside_m = np.sqrt(np.maximum(np.maximum(needed_m, 0) ** 2 - beyond_m**2, 0))
+    clearance_m = np.min(
+        [np.hypot(plan_m, off_m) - room_m for room_m, off_m in obstacles.parts(corridor, ray_m, ray_m)],
+        axis=0,
+    )
     near_m = np.full(len(turbines), np.inf)
     for end_m, field_m in zip((0, corridor.length_m), corridor.near_field_m, strict=True):
         near_m = np.fmin(near_m, np.hypot(along_m - end_m, aside_m) - radius_m - field_m)
-        wanted_aside_m = np.fmax(
-            wanted_aside_m,
-            np.sqrt(
-                np.maximum((field_m + radius_m + corridor.uncertainty_m) ** 2 - (along_m - end_m) ** 2, 0)
-            ),
-        )
-    move_m = np.where(wanted_aside_m > 0, np.maximum(wanted_aside_m - np.abs(aside_m), 0), 0)
+    # The link's direction at each turbine, where north is not quite the transmitter's north.
+    outward_deg = range_and_bearing(turbines.lat, turbines.lon, corridor.tx.lat, corridor.tx.lon)[1] + 180
+    away_deg = (outward_deg - np.degrees(np.arctan2(aside_m, along_m)) + np.where(aside_m < 0, -90, 90)) % 360
+    move_m = _moves_m(scene, corridor, obstacles, np.abs(aside_m), away_deg)
     lacks = [
         f"{end}.gain"
         for end, field_m in zip(("tx", "rx"), corridor.near_field_m, strict=True)
@@ -190,20 +260,17 @@ def link_clearance(scene: Scene, link: Link) -> Outcome:
     verdict = np.select(
         [(clearance_m < 0) | (near_m < 0), move_m > 0], [CONFLICT, CONCERN], UNKNOWN if lacks else CLEAR
     )
-    # The link's direction at each turbine, where north is not quite the transmitter's north.
-    outward_deg = range_and_bearing(turbines.lat, turbines.lon, corridor.tx.lat, corridor.tx.lon)[1] + 180
-    away_deg = (outward_deg - np.degrees(np.arctan2(aside_m, along_m)) + np.where(aside_m < 0, -90, 90)) % 360
     reasons = []
     for i in range(len(turbines)):
-        cure = f"A move of {height(np.ceil(move_m[i]))} toward {away_deg[i]:03.0f}° clears it."
+        cure = f"A move of {move_text(move_m[i], away_deg[i])} clears it." if move_m[i] > 0 else ""
         if clearance_m[i] < 0:
             reasons.append(f"It reaches {height(-clearance_m[i])} into the second Fresnel zone. {cure}")
         elif near_m[i] < 0:
             reasons.append(f"It reaches {height(-near_m[i])} into an antenna's near field. {cure}")
         elif move_m[i] > 0:
             reasons.append(
-                f"It clears the link by {height(min(clearance_m[i], near_m[i]))}, "
-                f"which an error of position or other refraction would undo. {cure}"
+                f"It clears the link by {height(np.fmin(clearance_m[i], near_m[i]))}, "
+                f"which an error of position or height, or other refraction, would undo. {cure}"
             )
         else:
             reasons.append(
@@ -214,11 +281,11 @@ def link_clearance(scene: Scene, link: Link) -> Outcome:
     values = {
         "clearance_m": clearance_m,
         "near_field_clearance_m": near_m,
-        "fresnel_radius_m": zone_m,
+        "fresnel_radius_m": corridor.zone_m(along_m),
         "along_m": along_m,
         "aside_m": aside_m,
-        "hub_above_ray_m": hub_amsl_m - corridor.ray_amsl_m(along_m, scene.k_factor),
-        "move_m": np.where(np.isnan(clearance_m), np.nan, move_m),
+        "hub_above_ray_m": scene.ground_amsl_m + turbines.hub_height_agl_m - ray_m,
+        "move_m": np.where(np.isnan(clearance_m) & (move_m == 0), np.nan, move_m),
         "move_bearing_deg": np.where(move_m > 0, away_deg, np.nan),
     }
     table = scene.per_turbine("link_clearance", link.name, verdict, reasons, values)

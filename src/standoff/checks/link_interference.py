@@ -6,18 +6,26 @@ from typing import Any
 import numpy as np
 
 from standoff.checks import coordination
-from standoff.checks.budget import Service, antenna_of, level_without_path_dbm, line_losses_db, service_of
+from standoff.checks.budget import (
+    Service,
+    antenna_of,
+    far_stop_db,
+    level_lacks,
+    level_without_path_dbm,
+    line_losses_db,
+    service_of,
+)
 from standoff.checks.illumination import beam_of
 from standoff.checks.link_clearance import profile_of
 from standoff.checks.radar_coupling import Coupling, emission_of, p452_loss_db, sweep_share
 from standoff.checks.scene import Outcome, Scene, lacking
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, FindingTable, Row
 from standoff.model.link import Link
-from standoff.model.words import frequency
-from standoff.physics import bursts
+from standoff.model.words import frequency, listed
+from standoff.physics import bursts, p452
 from standoff.physics.arrays import Floats
 from standoff.physics.decibels import from_db, noise_dbm, to_db
-from standoff.physics.emission import HARMONICS, ROLL_OFF, Emission
+from standoff.physics.emission import HARMONICS, ROLL_OFF, Emission, is_far_off
 from standoff.physics.fading import availability_objective_percent, margin_lost_db
 from standoff.terrain.geodesy import range_and_bearing
 
@@ -33,6 +41,9 @@ class Spectra:
     # From all radars that could be judged, in the long term.
     i_over_n_db: Floats
     usable: np.ndarray
+    # Every radar could be judged, and none is too near for the models.
+    is_certain: bool
+    far_stop_db: float
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,8 @@ class _Victim:
     service: Service | None
     # The greatest I/N, in the long term and the short.
     limits_db: Floats
+    # Why C/I is not judged, as a sentence; empty if it is.
+    unjudged: str
 
     @property
     def allowed_dbm(self) -> Floats:
@@ -96,7 +109,7 @@ class _Victim:
                 f"of {self.service.protection_ratio_db:.0f} dB.",
                 values,
             )
-        return CLEAR, f"{level}, within the limit of {self.limits_db[0]:g} dB.", values
+        return CLEAR, f"{level}, within the limit of {self.limits_db[0]:g} dB.{self.unjudged}", values
 
 
 def link_interference(scene: Scene, link: Link, with_remedies: bool = True) -> Outcome:
@@ -121,12 +134,15 @@ def link_interference(scene: Scene, link: Link, with_remedies: bool = True) -> O
         )
         rows = [Row(radar.name, UNKNOWN, lacking(link.name, lacks), {}) for radar in radars]
         return Outcome([FindingTable.of_rows("link_interference", link.name, rows)])
+    if not p452.FREQUENCY_RANGE_HZ[0] <= link.frequency_hz <= p452.FREQUENCY_RANGE_HZ[1]:
+        scene.warn(f"{link.name}: The path loss from radars, by P.452, holds from 100 MHz to 50 GHz.")
     limits_db = np.array([scene.limit("i_over_n"), scene.limit("short_term_i_over_n")])
     victim = _Victim(
         float(noise_dbm(link.bandwidth_hz, link.rx.noise_figure_db)),
         _carrier_dbm(scene, link),
         scene.shared(service_of, link),
         limits_db,
+        _unjudged(scene, link),
     )
     rows, couplings = [], []
     for radar in radars:
@@ -146,18 +162,22 @@ def link_interference(scene: Scene, link: Link, with_remedies: bool = True) -> O
             couplings.append(coupling)
     if not couplings or not with_remedies:
         return Outcome([FindingTable.of_rows("link_interference", link.name, rows)])
-    rows = _with_remedies(rows, couplings, victim)
-    spectra = _spectra(scene, link, victim, couplings, link.bandwidth_hz)
+    cures = coordination.shared_remedies(couplings, victim.allowed_dbm)
+    rows = [row._replace(values={**row.values, **cures.get(row.source, {})}) for row in rows]
+    is_near, is_whole = any(one.is_near for one in couplings), len(couplings) == len(radars)
+    spectra = _spectra(scene, link, victim, couplings, link.bandwidth_hz, is_whole and not is_near)
     usable = {
         "usable_channels_mhz": " ".join(f"{hertz / 1e6:.2f}" for hertz in spectra.channels_hz[spectra.usable])
-        if len(couplings) == len(radars)
+        if spectra.is_certain
         else None
     }
     if len(radars) > 1:
         verdict, reason, values = victim.judged(
             to_db(sum(from_db(coupling.interference_dbm()) for coupling in couplings))
         )
-        if verdict == CLEAR and len(couplings) < len(radars):
+        if verdict == CLEAR and is_near:
+            verdict, reason = CONCERN, f"{reason} But one is too near for that to be relied on."
+        elif verdict == CLEAR and not is_whole:
             verdict, reason = UNKNOWN, "The sum cannot be had while a radar's share is unknown."
         rows.append(
             Row(
@@ -169,6 +189,26 @@ def link_interference(scene: Scene, link: Link, with_remedies: bool = True) -> O
         )
     rows[-1] = rows[-1]._replace(values={**rows[-1].values, **usable})
     return Outcome([FindingTable.of_rows("link_interference", link.name, rows)], evidence=[spectra])
+
+
+def _unjudged(scene: Scene, link: Link) -> str:
+    if lacks := link.lacks("modulation") + level_lacks(scene, link):
+        return f" C/I is not judged without {listed(lacks)}."
+    return " C/I is not judged: the link's own path has a gap in the terrain." * bool(
+        scene.shared(profile_of, link).gap
+    )
+
+
+def _assumed_key(coupling: Coupling, mechanism: str, carrier_hz: float, channel_hz: float) -> str | None:
+    """The key that sets how much gets in that way, if the study leaves it out."""
+    link, radar = coupling.link, coupling.radar
+    if mechanism != "carrier":
+        return next(iter(radar.lacks("spurious" if mechanism == "spurious floor" else "harmonics")), None)
+    if link.rx.rejection_db is None and is_far_off(carrier_hz - link.frequency_hz, channel_hz):
+        # A pulse's skirts reach far too, so it is the receiver's floor only if that is most of what gets in.
+        share = coupling.shares(radar, link.frequency_hz)["carrier"]
+        return "rx.rejection" if share < 2 * from_db(-far_stop_db(coupling.scene, link)) else None
+    return None
 
 
 def _carrier_dbm(scene: Scene, link: Link) -> float:
@@ -184,7 +224,9 @@ def _carrier_dbm(scene: Scene, link: Link) -> float:
 def _row(coupling: Coupling, victim: _Victim, channel_hz: float) -> Row:
     scene, link, radar = coupling.scene, coupling.link, coupling.radar
     emission = emission_of(scene, radar)
-    shares = emission.shares(link.frequency_hz, channel_hz)
+    shares = coupling.shares(radar, link.frequency_hz)
+    mechanism = max(shares, key=shares.__getitem__)
+    assumed_key = _assumed_key(coupling, mechanism, emission.carrier_hz, channel_hz)
     verdict, reason, values = victim.judged(coupling.interference_dbm())
     in_channel = next(
         (
@@ -200,6 +242,11 @@ def _row(coupling: Coupling, victim: _Victim, channel_hz: float) -> Row:
             f" The {part} of {radar.name}, at {frequency(in_channel * emission.carrier_hz)}, "
             "falls in the channel."
         )
+    if assumed_key and verdict != CLEAR:
+        reason += f' That rests on the assumed value of "{assumed_key}".'
+    if coupling.is_near:
+        verdict = max(verdict, CONCERN)
+        reason += " The radar is in the antenna's near field, where only a measurement can tell."
     geometry = {key: value for key, value in coupling.geometry.items() if key != "elevation_slope"}
     budget = {
         "peak_power_dbm": scene.shared(beam_of, radar).power_dbm,
@@ -208,28 +255,13 @@ def _row(coupling: Coupling, victim: _Victim, channel_hz: float) -> Row:
         "path_loss_db": coupling.losses_db[0],
         "short_term_path_loss_db": coupling.losses_db[1],
         "fdr_db": coupling.rejection_db(radar, link.frequency_hz),
-        "mechanism": max(shares, key=shares.__getitem__),
+        "mechanism": mechanism,
+        "assumed_key": assumed_key,
         "harmonic": in_channel,
     }
     return Row(
         radar.name, verdict, reason, geometry | budget | values | _errors(coupling, victim, channel_hz)
     )
-
-
-def _with_remedies(rows: list[Row], couplings: list[Coupling], victim: _Victim) -> list[Row]:
-    """The radars that fail share what those that pass leave of the allowance, so that the sum passes too."""
-    failing = {row.source for row in rows if row.verdict >= CONCERN}
-    allowed_mw = from_db(victim.allowed_dbm)
-    left_mw = allowed_mw - sum(
-        from_db(one.interference_dbm()) for one in couplings if one.radar.name not in failing
-    )
-    share_dbm = to_db(np.where(left_mw > 0, left_mw / max(len(failing), 1), allowed_mw / len(couplings)))
-    cures = {
-        one.radar.name: coordination.remedies(one, share_dbm)
-        for one in couplings
-        if one.radar.name in failing
-    }
-    return [row._replace(values={**row.values, **cures.get(row.source, {})}) for row in rows]
 
 
 def _errors(coupling: Coupling, victim: _Victim, channel_hz: float) -> dict[str, float]:
@@ -255,7 +287,7 @@ def _errors(coupling: Coupling, victim: _Victim, channel_hz: float) -> dict[str,
 
 
 def _spectra(
-    scene: Scene, link: Link, victim: _Victim, couplings: list[Coupling], channel_hz: float
+    scene: Scene, link: Link, victim: _Victim, couplings: list[Coupling], channel_hz: float, is_certain: bool
 ) -> Spectra:
     centres_hz = coordination.channels_hz(link.frequency_hz, channel_hz, link.band_hz)
     total_mw = np.zeros((2, len(centres_hz)))
@@ -269,4 +301,5 @@ def _spectra(
         )
     usable = (to_db(total_mw) <= victim.allowed_dbm[:, None]).all(axis=0)
     emissions = {coupling.radar.name: emission_of(scene, coupling.radar) for coupling in couplings}
-    return Spectra(emissions, centres_hz, to_db(total_mw[0]) - victim.noise_dbm, np.asarray(usable))
+    level_db = to_db(total_mw[0]) - victim.noise_dbm
+    return Spectra(emissions, centres_hz, level_db, np.asarray(usable), is_certain, far_stop_db(scene, link))

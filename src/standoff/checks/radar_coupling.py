@@ -1,11 +1,11 @@
 """How much of one radar's emission reaches a microwave link's receiver."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from standoff.checks.budget import is_vertical, line_losses_db
+from standoff.checks.budget import far_stop_db, is_vertical, line_losses_db
 from standoff.checks.illumination import beam_of
 from standoff.checks.link_scatter import seen_from
 from standoff.checks.placement import Site
@@ -80,6 +80,10 @@ def emission_of(scene: Scene, radar: Radar) -> Emission:
     )
 
 
+# A search for a site asks for the same spectrum at each place.
+_shares = lru_cache(maxsize=16)(Emission.shares)
+
+
 def sweep_share(scene: Scene, radar: Radar, toward_deg: float, pointing_deg: Floats) -> Floats:
     """The gain in azimuth toward a bearing, for each way that the antenna points; zero where it is blanked."""
     beam = scene.shared(beam_of, radar)
@@ -126,6 +130,11 @@ class Coupling:
             "elevation_slope": float(np.tan(view.tx_angle_rad[0])),
         }
 
+    @property
+    def is_near(self) -> bool:
+        """In the near field of the receiver's antenna, where its pattern does not hold."""
+        return self.geometry["distance_m"] < self.antenna.near_field_m(self.link.wavelength_m)
+
     @cached_property
     def beam_gain_dbi(self) -> float:
         """With the beam on the receiver's bearing."""
@@ -157,16 +166,13 @@ class Coupling:
             )
         )
 
+    def shares(self, radar: Radar, centre_hz: float) -> dict[str, float]:
+        """What each part of the emission puts into the receiver, over the carrier's power."""
+        receiver = centre_hz, self.link.bandwidth_hz or np.nan, far_stop_db(self.scene, self.link)
+        return _shares(emission_of(self.scene, radar), *receiver)
+
     def rejection_db(self, radar: Radar, centre_hz: float) -> float:
-        return -float(
-            to_db(
-                sum(
-                    emission_of(self.scene, radar)
-                    .shares(centre_hz, self.link.bandwidth_hz or np.nan)
-                    .values()
-                )
-            )
-        )
+        return -float(to_db(sum(self.shares(radar, centre_hz).values())))
 
     def before_path_dbm(self, radar: Radar, centre_hz: float) -> float:
         """The pulses' peak in the receiver, but for the path's loss."""

@@ -16,6 +16,7 @@ from standoff.physics.dishes import TabulatedPattern
 from standoff.physics.emission import Mask
 
 _DIPOLE_DBI = 2.15
+_CARRIER_WITHIN_DB = 6.0
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _POINT = re.compile(rf"({_NUMBER})[\s,;]+({_NUMBER})(?:[\s,;].*)?")
 _MASK_ROLES = {
@@ -139,4 +140,9 @@ def read_mask(path: Path) -> Mask:
     offset_hz, level_db = table.numbers("offset", may_be_thousands=True), table.numbers("level")
     if (faulty := ~np.isfinite(offset_hz + level_db) | (np.diff(offset_hz, prepend=-np.inf) <= 0)).any():
         raise table.error(int(faulty.argmax()), "each row needs both values, and the offsets must rise.")
+    if offset_hz[-1] <= 0 or (offset_hz[0] > 0 and level_db[0] < max(level_db.max(), 0) - _CARRIER_WITHIN_DB):
+        raise InputError(
+            f"{path}: the mask does not include the carrier, which its levels are taken against. "
+            "Give offsets from the carrier, and add a row for the offset 0."
+        )
     return Mask(offset_hz, level_db)

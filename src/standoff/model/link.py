@@ -35,6 +35,8 @@ class Transmitter(LinkEnd):
 class Receiver(LinkEnd):
     sensitivity_dbm: fields.Level | None = Field(None, alias="sensitivity")
     noise_figure_db: fields.Loss | None = Field(None, alias="noise_figure")
+    # Of all that lies beyond the neighbouring channels.
+    rejection_db: fields.Loss | None = Field(None, alias="rejection")
 
 
 class Link(fields.Section):

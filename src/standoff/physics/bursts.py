@@ -55,7 +55,7 @@ def error_performance(
         burst_s=pulses / prf_hz,
         burst_ber=float(duty * mean_over(pulses / prf_hz, pulse_ber).max()),
         mean_ber=float(duty * pulse_ber.mean()),
-        errored_seconds_ratio=float(-np.expm1(-second_ber * bit_rate_bit_s).mean()),
+        errored_seconds_ratio=abs(float(np.expm1(-second_ber * bit_rate_bit_s).mean())),
         severely_errored_seconds_ratio=float(
             ((second_ber >= _SEVERE_BER) | (hit_blocks >= _SEVERE_BLOCKS)).mean()
         ),

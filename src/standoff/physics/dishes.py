@@ -8,6 +8,7 @@ import numpy as np
 from standoff.physics.arrays import Floats, Real
 
 ITU_PATTERNS = ("f699", "f1245")
+ITU_RANGE_HZ = (1e9, 70e9)
 
 
 def usual_wavelengths(gain_dbi: float) -> float:

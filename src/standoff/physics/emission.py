@@ -7,16 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from standoff.physics.arrays import Floats
+from standoff.physics.arrays import Bools, Floats, Real
 from standoff.physics.decibels import from_db, to_db
 
 Spectrum = Callable[[Floats], Floats]
 HARMONICS = (2, 3, 4, 5)
 ROLL_OFF = 0.3
-# What the receiver still passes in its neighbouring channels, and far beyond them.
-_NEAR_STOP_DB, _FAR_STOP_DB, _NEAR_CHANNELS = -50.0, -100.0, 3
+# What the receiver rejects in its neighbouring channels, and how many those are.
+_NEAR_STOP_DB, _NEAR_CHANNELS = 50.0, 3
 # A transmit filter leaves alone what lies this near to the carrier.
 _PASSBAND = 0.05
+_GRID_STEPS = np.concatenate([np.linspace(0, 1, 200, endpoint=False), np.geomspace(1, 1e5, 500)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,42 +27,37 @@ class Mask:
     offset_hz: Floats
     level_db: Floats
 
+    def _folded(self, offset_hz: Real) -> Real:
+        return np.abs(offset_hz) if self.offset_hz[0] >= 0 else offset_hz
+
     def density(self, offset_hz: Floats) -> Floats:
-        offset_hz = np.abs(offset_hz) if self.offset_hz[0] >= 0 else offset_hz
+        """Past either end it keeps the last level."""
         return from_db(
-            np.interp(
-                offset_hz,
-                self.offset_hz,
-                self.level_db - self.level_db.max(),
-                left=None if self.offset_hz[0] >= 0 else -400,
-                right=-400,
-            )
+            np.interp(self._folded(offset_hz), self.offset_hz, self.level_db - self.level_db.max())
         )
 
-    def covers(self, offset_hz: float) -> bool:
-        return bool(
-            self.offset_hz[0] <= offset_hz <= self.offset_hz[-1]
-            or (self.offset_hz[0] >= 0 and abs(offset_hz) <= self.offset_hz[-1])
-        )
+    def covers(self, offset_hz: Real) -> Bools:
+        folded_hz = self._folded(offset_hz)
+        return np.asarray((folded_hz >= min(self.offset_hz[0], 0)) & (folded_hz <= self.offset_hz[-1]))
 
 
-def selectivity(offset_hz: Floats, channel_hz: float) -> Floats:
+def is_far_off(offset_hz: Real, channel_hz: float) -> Bools:
+    """Beyond a receiver's neighbouring channels."""
+    return np.asarray(np.abs(offset_hz) >= _NEAR_CHANNELS * channel_hz)
+
+
+def selectivity(offset_hz: Floats, channel_hz: float, far_stop_db: float) -> Floats:
     """The power response of a root-raised-cosine filter that just fits the channel, over a floor."""
     flat_hz, edge_hz = channel_hz / 2 * (1 - ROLL_OFF) / (1 + ROLL_OFF), channel_hz / 2
     passed = np.cos(np.pi / 2 * np.clip((np.abs(offset_hz) - flat_hz) / (edge_hz - flat_hz), 0, 1)) ** 2
-    return np.asarray(
-        np.maximum(
-            passed,
-            from_db(np.where(np.abs(offset_hz) < _NEAR_CHANNELS * channel_hz, _NEAR_STOP_DB, _FAR_STOP_DB)),
-        )
-    )
+    floors = from_db(-far_stop_db), from_db(-min(_NEAR_STOP_DB, far_stop_db))
+    return np.asarray(np.maximum(passed, np.where(is_far_off(offset_hz, channel_hz), *floors)))
 
 
 def frequency_grid(*features: tuple[float, float]) -> Floats:
     """Frequencies that crowd round each feature, which is a centre and a width."""
-    steps = np.concatenate([np.linspace(0, 1, 200, endpoint=False), np.geomspace(1, 1e5, 500)])
     return np.unique(
-        [centre_hz + sign * width_hz * steps for centre_hz, width_hz in features for sign in (-1, 1)]
+        [centre_hz + sign * width_hz * _GRID_STEPS for centre_hz, width_hz in features for sign in (-1, 1)]
     )
 
 
@@ -98,19 +94,19 @@ class Emission:
 
     def line(self, offset_hz: Floats) -> Floats:
         """Level, then falling by 20 dB a decade, and by 40 beyond the corner that the rise time sets."""
-        if self.mask is not None:
-            return self.mask.density(offset_hz)
-        offset_hz = np.abs(offset_hz)
-        corner_hz = max(1 / (math.pi * self.rise_time_s), self.half_width_hz)
-        return np.asarray(
-            1 / (np.maximum(offset_hz / self.half_width_hz, 1) * np.maximum(offset_hz / corner_hz, 1)) ** 2
-        )
+        off_hz, corner_hz = np.abs(offset_hz), max(1 / (math.pi * self.rise_time_s), self.half_width_hz)
+        envelope = 1 / (np.maximum(off_hz / self.half_width_hz, 1) * np.maximum(off_hz / corner_hz, 1)) ** 2
+        if self.mask is None:
+            return np.asarray(envelope)
+        # The skirts do not stop where the measurement does.
+        measured = self.mask.density(offset_hz)
+        return np.where(self.mask.covers(offset_hz), measured, np.minimum(measured, envelope))
 
     def _filtered(self, frequency_hz: Floats) -> Floats:
         return np.where(np.abs(frequency_hz / self.carrier_hz - 1) > _PASSBAND, from_db(-self.filter_db), 1.0)
 
     def _is_measured(self, frequency_hz: float) -> bool:
-        return self.mask is not None and self.mask.covers(frequency_hz - self.carrier_hz)
+        return self.mask is not None and bool(self.mask.covers(frequency_hz - self.carrier_hz))
 
     def _orders(self) -> list[int]:
         return [1, *(order for order in HARMONICS if not self._is_measured(order * self.carrier_hz))]
@@ -132,11 +128,13 @@ class Emission:
         )
         return np.union1d(grid_hz, order * (self.carrier_hz + np.concatenate([knots_hz, -knots_hz])))
 
-    def shares(self, centre_hz: float, channel_hz: float) -> dict[str, float]:
+    def shares(self, centre_hz: float, channel_hz: float, far_stop_db: float) -> dict[str, float]:
         """What each part puts into a receiver, over the carrier's power."""
 
         def passed(frequency_hz: Floats) -> Floats:
-            return selectivity(frequency_hz - centre_hz, channel_hz) * self._filtered(frequency_hz)
+            return selectivity(frequency_hz - centre_hz, channel_hz, far_stop_db) * self._filtered(
+                frequency_hz
+            )
 
         parts = {}
         for order in self._orders():

@@ -9,6 +9,7 @@ from standoff.physics.decibels import from_db, to_db
 
 CLIMATE_EXPONENTS = {"lowland": -6.5, "highland": -7.1, "lakes": -5.9, "coastal": -5.5}
 REFERENCE_ROUTE_M = 2_500_000.0
+_RAIN_GOVERNS_HZ = 10e9
 
 
 @dataclass(frozen=True)
@@ -40,15 +41,20 @@ class Fading:
     def _outside(
         self, name: str, lengths_km: tuple[float, float], frequencies_ghz: tuple[float, float]
     ) -> list[str]:
-        if (
+        doubts = []
+        if not (
             lengths_km[0] <= self.length_m / 1e3 <= lengths_km[1]
             and frequencies_ghz[0] <= self.frequency_hz / 1e9 <= frequencies_ghz[1]
         ):
-            return []
-        return [
-            f"The {name} fading model holds from {lengths_km[0]:g} to {lengths_km[1]:g} km "
-            f"and {frequencies_ghz[0]:g} to {frequencies_ghz[1]:g} GHz."
-        ]
+            doubts.append(
+                f"The {name} fading model holds from {lengths_km[0]:g} to {lengths_km[1]:g} km "
+                f"and {frequencies_ghz[0]:g} to {frequencies_ghz[1]:g} GHz."
+            )
+        if self.frequency_hz > _RAIN_GOVERNS_HZ:
+            doubts.append(
+                "Above 10 GHz rain may need a greater fade margin than this one, which is for multipath."
+            )
+        return doubts
 
 
 @dataclass(frozen=True)

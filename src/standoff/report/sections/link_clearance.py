@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from standoff.checks.link_clearance import Corridor, LinkProfile
+from standoff.checks.link_clearance import Corridor, LinkProfile, move_text
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, FindingTable
 from standoff.model.words import counted, distance, height, listed
@@ -22,7 +22,7 @@ from standoff.report.blocks import (
 )
 from standoff.report.plots.path import bulge_m, draw_profile
 
-_DRAWN_WITHIN_M, _MOST_DRAWN = 400.0, 12
+_DRAWN_WITHIN_M, _MOST_DRAWN = 250.0, 8
 
 
 def section(assessment: Assessment, *tables: FindingTable) -> Section:
@@ -39,18 +39,22 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
                 f"{close:,} too close to be sure"
             ] * bool(close)
             parts.append(f"There {'is' if (blocking or close) == 1 else 'are'} {listed(clauses)}.")
+            stands = assessment.study.turbines.is_existing[table.turbine[failing]]
             moves = [
-                f"{table.source[i]} by {height(np.ceil(table.values['move_m'][i]))} "
-                f"toward {table.values['move_bearing_deg'][i]:03.0f}°"
-                for i in failing
+                f"{table.source[i]} by {move_text(table.values['move_m'][i], table.values['move_bearing_deg'][i])}"
+                for i in failing[~stands]
             ]
-            actions.append(f"Move {listed(moves, most=3)}.")
+            if moves:
+                actions.append(f"Move {listed(moves, most=3)}.")
+            if stands.any():
+                names = listed(table.source[failing[stands]].tolist(), most=3)
+                actions.append(f"Survey the link's path past the existing {names}, or move an antenna.")
         elif table.count(CLEAR):
             parts.append(
-                "Every turbine keeps out of the beam, "
-                f"the nearest by {distance(np.nanmin(table.values['clearance_m']))}."
+                f"Every {'other ' * (table.count(CLEAR) < len(table))}turbine keeps out of the beam, "
+                f"the nearest by {distance(table.values['clearance_m'][table.verdict == CLEAR].min())}."
             )
-        parts.append(unknown_sentence(table))
+        parts.insert(len(parts) * bool(len(failing)), unknown_sentence(table))
     # Good news on the terrain would only dilute a finding on turbines, so it goes with the evidence.
     aside = (
         [Paragraph(terrain.reason[0])] if terrain is not None and worst(terrain) == CLEAR and actions else []
@@ -106,7 +110,8 @@ def _figure(assessment: Assessment, name: str, profile: LinkProfile, table: Find
         )
         if table is not None and near:
             (corridor,), view = assessment.evidence_of(Corridor, name), panels[1]
-            for row in near:
+            # The nearest goes on top.
+            for row in near[::-1]:
                 turbine, (colour, marker) = table.turbine[row], figures.VERDICT_STYLES[table.verdict[row]]
                 along_m, aside_m, over_m = (
                     table.values[key][row] for key in ("along_m", "aside_m", "hub_above_ray_m")
@@ -128,6 +133,7 @@ def _figure(assessment: Assessment, name: str, profile: LinkProfile, table: Find
                         ha="center",
                         va="bottom",
                         fontsize=7.5,
+                        bbox={"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5},
                     )
             zone_m = float(table.values["fresnel_radius_m"][near[0]])
             view.add_patch(Circle((0, 0), zone_m, color=figures.BLUE, alpha=0.4, lw=0))

@@ -4,9 +4,9 @@ import numpy as np
 
 from standoff.checks.link_interference import ALL_RADARS, Spectra
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CONCERN, UNKNOWN, FindingTable
+from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, FindingTable
 from standoff.model.link import Link
-from standoff.model.words import distance, listed
+from standoff.model.words import counted, distance, listed
 from standoff.physics.decibels import to_db
 from standoff.physics.emission import selectivity
 from standoff.report import figures
@@ -14,6 +14,7 @@ from standoff.report.blocks import (
     Block,
     Column,
     Figure,
+    Paragraph,
     Section,
     Table,
     budget_table,
@@ -23,6 +24,7 @@ from standoff.report.blocks import (
     worst,
     worst_first,
 )
+from standoff.terrain.geodesy import place_name
 
 _MOST_SPECTRA = 4
 
@@ -34,43 +36,20 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         for row in worst_first(table, level_db).tolist()
         if table.source[row] != ALL_RADARS and table.verdict[row] != UNKNOWN
     ]
-    failing, spectra = (
-        [row for row in order if table.verdict[row] >= CONCERN],
-        assessment.evidence_of(Spectra, link.name),
-    )
-    parts, action = [], ""
-    if failing:
-        parts = [
-            f"The link is disturbed by {listed(table.source[failing].tolist())}.",
-            f"From {table.source[failing[0]]}, {table.reason[failing[0]]}",
-        ]
-        cures = [
-            f"{filter_db:.0f} dB on {table.source[row]}"
-            for row in failing
-            if np.isfinite(filter_db := table.numbers("filter_db")[row])
-        ]
-        action = (
-            f"Measure the radars' unwanted emissions; if they are as assumed, fit filters of {listed(cures)}."
-            if cures
-            else "Move the link to another channel, or see the remedies below."
-        )
-        if cures and all(
-            not assessment.radar(table.source[row]).lacks("spurious", "harmonics")
-            or assessment.radar(table.source[row]).mask
-            for row in failing
-        ):
-            action = f"Fit filters of {listed(cures)}."
+    failing = [row for row in order if table.verdict[row] >= CONCERN]
+    spectra = assessment.evidence_of(Spectra, link.name)
+    # Radars that pass alone must change too, if the sum would otherwise fail.
+    changing = [
+        row for row in order if "filter_db" in table.values and table.values["filter_db"][row] is not None
+    ]
+    parts = []
+    if len(failing) > 1:
+        parts = [f"The link is disturbed by {listed(table.source[failing].tolist())}."]
+    if failing or (order and table.verdict[-1] == UNKNOWN):
+        parts.append(f"From {table.source[order[0]]}, {table.reason[order[0]]}")
     elif order:
-        parts = [
-            table.reason[-1]
-            if table.verdict[-1] != UNKNOWN
-            else f"From {table.source[order[0]]}, {table.reason[order[0]]}"
-        ]
-        action = "Filter the strongest radar, so that the sum passes." * (worst(table) >= CONCERN)
-    if spectra and worst(table) >= CONCERN:
-        parts.append(
-            f"Of the band's {len(spectra[0].usable)} channels, {spectra[0].usable.sum() or 'none'} would be usable."
-        )
+        parts.append(table.reason[-1])
+    action = _action(table, changing, _other_channels_hz(spectra[0], link)) if changing else ""
 
     def blocks() -> list[Block]:
         if not order:
@@ -78,24 +57,34 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         columns = [
             Column("Distance (km)", table.numbers("distance_m") / 1e3, 1),
             Column("Off the axis (°)", table.numbers("off_axis_deg"), 1),
-            Column("Gets in by", table.values["mechanism"].tolist()),
+            Column(
+                "Gets in by",
+                [
+                    name and name.removesuffix(" floor").replace(" ", "\u00a0")
+                    for name in table.values["mechanism"]
+                ],
+            ),
             Column("I/N (dB)", level_db, 1),
             Column("Short-term I/N (dB)", table.numbers("short_term_i_over_n_db"), 1),
             Column("C/I (dB)", table.numbers("c_over_i_db"), 1),
             Column("Errored seconds (%)", 100 * table.numbers("errored_seconds_ratio"), 1),
             Column("Severely (%)", 100 * table.numbers("severely_errored_seconds_ratio"), 1),
-            Column("Availability (%)", table.numbers("availability_percent"), 4),
+            # Rounded down, since no link is always up.
+            Column(
+                "Availability (%)",
+                np.minimum(table.numbers("availability_percent") // 1e-4 * 1e-4, 99.9999),
+                4,
+            ),
         ]
         objective = table.numbers("availability_objective_percent")[order[0]]
-        note = (
-            f"The objective is {objective:.4f} %; availability counts the pulses' peak as if it were steady."
-            * bool(np.isfinite(objective))
+        note = "At the receiving end; the way back needs a link of its own." + (
+            f" Errored seconds are for the unfaded signal. Availability, whose objective is {objective:.4f} %, "
+            "counts the pulses' peak as if it were steady." * bool(np.isfinite(objective))
         )
         names = table.source[order].tolist()[:_MOST_SPECTRA]
-        found: list[Block] = [
-            finding_table(table, level_db, columns, note=note),
-            *([_remedies(table, failing)] if failing else []),
-        ]
+        found: list[Block] = [finding_table(table, level_db, columns, note=note)]
+        if changing:
+            found += [_remedies(table, changing), Paragraph(_channels(spectra[0], link))]
         return [
             *found,
             _spectra(spectra[0], names, link, assessment.study.limits.i_over_n_db),
@@ -112,6 +101,42 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
     )
 
 
+def _other_channels_hz(spectra: Spectra, link: Link) -> list[float]:
+    """The usable ones, nearest first."""
+    usable_hz = spectra.channels_hz[spectra.usable & spectra.is_certain].tolist()
+    return sorted(usable_hz, key=lambda hertz: abs(hertz - link.frequency_hz))
+
+
+def _channels(spectra: Spectra, link: Link) -> str:
+    usable_hz, count = _other_channels_hz(spectra, link), len(spectra.channels_hz)
+    if count == 1:
+        return 'Give the link\'s "band" to have other channels tried.'
+    tried = f"Of {counted(count, 'channel')} tried in the link's band"
+    if not usable_hz:
+        return f"{tried}, none {'can be shown to be' if spectra.usable.any() else 'is'} usable."
+    nearest = listed([f"{hertz / 1e6:.2f}" for hertz in usable_hz[:3]])
+    return f"{tried}, {len(usable_hz)} would pass with the radars as they are. Nearest: {nearest} MHz."
+
+
+def _action(table: FindingTable, rows: list[int], channels_hz: list[float]) -> str:
+    """Only what is enough for every radar that must change."""
+    names, filters_db = table.source[rows].tolist(), table.numbers("filter_db")[rows]
+    cures = []
+    if np.isfinite(filters_db).all():
+        filters = [f"{db:.0f} dB on {name}" for db, name in zip(filters_db, names, strict=True)]
+        cures.append(f"fit filters of {listed(filters)}")
+    if channels_hz:
+        cures.append(f"move the link to {channels_hz[0] / 1e6:.2f} MHz")
+    if not cures:
+        verbs = [("blank a sector of", "blank_from_deg"), ("retune", "offset_hz")]
+        verb = next((verb for verb, key in verbs if np.isfinite(table.numbers(key)[rows]).all()), "resite")
+        cures.append(f"{verb} {listed(names)}")
+    cure = ", or ".join(cures)
+    if any(table.values["assumed_key"][rows]):
+        return f"Measure first; if the assumed levels hold, {cure}."
+    return f"{cure[0].upper()}{cure[1:]}."
+
+
 def _remedies(table: FindingTable, rows: list[int]) -> Table:
     def shown(name: str, text: str, *more: str) -> list[str]:
         return [
@@ -125,20 +150,28 @@ def _remedies(table: FindingTable, rows: list[int]) -> Table:
         f"{value / 1e6:+.0f} MHz" if np.isfinite(value) else "not enough"
         for value in table.numbers("offset_hz")[rows]
     ]
-    separations = [
-        distance(value) if np.isfinite(value) else "beyond the terrain"
-        for value in table.numbers("separation_m")[rows]
+    # A place, since a hill may shield it and not the ground beyond.
+    places = [
+        f"{place_name(lat, lon)}, {distance(range_m)} from the receiver"
+        if np.isfinite(range_m)
+        else "none found"
+        for range_m, lat, lon in zip(
+            *(table.numbers(key)[rows] for key in ("separation_m", "moved_lat", "moved_lon")), strict=True
+        )
     ]
     columns = [
         Column("Radar", table.source[rows].tolist()),
         Column("A filter of", shown("filter_db", "{:.0f} dB")),
         Column("Or blanking", shown("blank_from_deg", "{:.1f}° to {:.1f}°", "blank_to_deg")),
         Column("Or retuning by", offsets),
-        Column("Or a separation of", separations),
+        Column("Or moving it to", places),
     ]
-    return Table(
-        "One remedy for each radar lets the link pass, as confirmed by running the check again.", columns
+    caption = (
+        "One remedy for each of these radars lets the link pass, as confirmed by running the check again."
     )
+    if np.isnan(table.numbers("filter_db")[rows]).any():
+        caption += " A radar's filter spares its carrier, which only the receiver's \"rejection\" keeps out."
+    return Table(caption, columns)
 
 
 def _budget(table: FindingTable, row: int) -> Table:
@@ -154,8 +187,9 @@ def _budget(table: FindingTable, row: int) -> Table:
         ("− frequency-dependent rejection", value("fdr_db"), "dB"),
         ("= interference, I", value("interference_dbm"), "dBm"),
         ("Noise, N", value("noise_dbm"), "dBm"),
-        ("Wanted signal, C", value("carrier_dbm"), "dBm"),
+        ("I/N", value("i_over_n_db"), "dB"),
         ("Margin lost", value("margin_lost_db"), "dB"),
+        ("Wanted signal, C", value("carrier_dbm"), "dBm"),
         ("C/I", value("c_over_i_db"), "dB"),
         ("Protection ratio", value("protection_ratio_db"), "dB"),
         ("Pulses in each pass of the beam", value("pulses_per_pass"), ""),
@@ -173,7 +207,7 @@ def _spectra(spectra: Spectra, names: list[str], link: Link, limit_db: float) ->
         overlay.fill_between(
             mhz,
             -200,
-            to_db(selectivity(offset_hz, channel_hz)),
+            to_db(selectivity(offset_hz, channel_hz, spectra.far_stop_db)),
             color=figures.GREY,
             alpha=0.2,
             lw=0,
@@ -190,11 +224,10 @@ def _spectra(spectra: Spectra, names: list[str], link: Link, limit_db: float) ->
             ylabel="Emission in a channel's width (dBc)",
             ylim=(np.clip(np.min(levels_db), -170, -40) - 20, np.max(levels_db, initial=0) + 5),
         )
-        overlay.legend(loc="upper left")
-        for usable, (colour, marker), label in (
-            (True, figures.VERDICT_STYLES[0], "Usable"),
-            (False, figures.VERDICT_STYLES[3], "Not usable"),
-        ):
+        overlay.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+        passing = (CLEAR, "Usable") if spectra.is_certain else (UNKNOWN, "In doubt")
+        for usable, verdict, label in (True, *passing), (False, CONFLICT, "Not usable"):
+            colour, marker = figures.VERDICT_STYLES[verdict]
             chosen = spectra.usable == usable
             band.plot(
                 spectra.channels_hz[chosen] / 1e6,
@@ -207,7 +240,7 @@ def _spectra(spectra: Spectra, names: list[str], link: Link, limit_db: float) ->
         band.axhline(limit_db, color="black", lw=1, label="Limit")
         band.axvline(link.frequency_hz / 1e6, color="black", ls=":", lw=1, label="This link")
         band.set(xlabel="Channel (MHz)", ylabel="I/N from all radars (dB)")
-        band.legend(loc="center right")
+        band.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     return Figure(
         figures.inline(figure),
         "The radars' spectra over the link's channel, and the other channels of its band.",
