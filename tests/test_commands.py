@@ -1,13 +1,17 @@
 import csv
 import hashlib
 import json
+import signal
 import subprocess
 import sys
+import time
 
+import numpy as np
 import pytest
 
 import standoff
 from scenes import layout, radar, write_study
+from standoff.formats.gis_output import write_cog
 
 # Where the checks do not matter. It also spares the ceiling map.
 ONE_CHECK = {"checks": ["line_of_sight"]}
@@ -82,12 +86,23 @@ def test_bad_input_gets_one_line_and_leaves_earlier_results_whole(tmp_path, comm
     assert contents(tmp_path / "out") == before
 
 
-def test_an_interrupted_run_leaves_earlier_results_whole(tmp_path, command, monkeypatch):
+class Deaf:
+    """Takes the signal in its finaliser, where Python drops exceptions."""
+
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+
+
+@pytest.mark.parametrize("strike", [lambda: signal.raise_signal(signal.SIGTERM), Deaf])
+def test_an_interrupted_run_leaves_earlier_results_whole(tmp_path, command, monkeypatch, strike):
     command("assess", write_study(tmp_path, layout((0, 900)), scope=ONE_CHECK), "--out", tmp_path / "out")
     before = contents(tmp_path / "out")
 
     def interrupt(_):
-        raise KeyboardInterrupt
+        strike()
+        for _ in range(500):
+            time.sleep(0.01)
+        return "not stopped"
 
     monkeypatch.setattr("standoff.api.output.render_report", interrupt)
     code, _, errors = command(
@@ -105,6 +120,13 @@ def test_one_file_that_cannot_be_replaced_keeps_the_others_old(tmp_path, command
     )
     assert (tmp_path / "findings.csv").read_text() == "old"
     assert not (tmp_path / "report.html").exists()
+
+
+def test_a_raster_that_cannot_be_written_fails_as_any_file_does(tmp_path):
+    with pytest.raises(OSError, match="gone"):
+        write_cog(
+            tmp_path / "gone" / "a.tif", np.ones((1, 2, 2)), "EPSG:4326", (1, 0, 9, 0, -1, 9), ["a"], {}
+        )
 
 
 def test_a_result_never_replaces_an_input(tmp_path, command):

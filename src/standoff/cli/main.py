@@ -8,11 +8,9 @@ import typer
 
 from standoff import InputError, __version__
 from standoff.cli import assess, calc, check, doppler, plan, terrain
+from standoff.cli.interrupts import interruptible
 from standoff.cli.kernel_cache import ensure_kernel_cache
 from standoff.errors import ArgumentError
-
-# How Typer leaves on Ctrl-C, without a word.
-_INTERRUPTED = 130
 
 app = typer.Typer(
     help="What a wind farm or a radar will disturb, by how much, and what would fix it.",
@@ -61,13 +59,12 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="standoff")
+        with interruptible():
+            app(prog_name="standoff")
     except InputError as error:
         flagged = isinstance(error, ArgumentError) and f"--{error.name.replace('_', '-')}: {error.cause}"
         print(f"Error: {flagged or error}", file=sys.stderr)
         sys.exit(2)
-    except SystemExit as stop:
-        if stop.code != _INTERRUPTED:
-            raise
+    except KeyboardInterrupt:
         print("Error: interrupted. No file is left half written; run the command again.", file=sys.stderr)
         sys.exit(2)

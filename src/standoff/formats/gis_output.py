@@ -33,16 +33,12 @@ def write_cog(
         raster.write(bands.astype(np.float32, copy=False))
         raster.descriptions = tuple(band_names)
         raster.update_tags(**tags, made_by="Standoff")
-        # Overviews pick cells: a mean would blur limits and invent numbers of radars.
-        rasterio.shutil.copy(
-            raster,
-            path,
-            driver="COG",
-            compress="deflate",
-            level=1,
-            resampling="nearest",
-            num_threads="all_cpus",
-        )
+        # GDAL does not report a full disk as such, so Python writes the file.
+        with rasterio.MemoryFile() as draft:
+            # Overviews pick cells: a mean would blur limits and invent numbers of radars.
+            options = {"compress": "deflate", "level": 1, "resampling": "nearest", "num_threads": "all_cpus"}
+            rasterio.shutil.copy(raster, draft.name, driver="COG", **options)
+            path.write_bytes(draft.getbuffer())
 
 
 def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping[str, Any]]]) -> None:

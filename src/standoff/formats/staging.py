@@ -33,7 +33,7 @@ def staged(folder: Path, outdated: Sequence[str] = (), inputs: Collection[Path] 
     except OSError as error:
         raise InputError(
             f"{folder}: the results cannot be written ({error.strerror or error}). "
-            "Close programs that have them open, or choose another folder."
+            "Close programs that have them open, free some space, or choose another folder."
         ) from error
 
 
