@@ -10,12 +10,12 @@ import rasterio.shutil
 from affine import Affine
 from scipy.ndimage import map_coordinates
 
+import scenes
 from scenes import (
     EFFECTIVE_RADIUS_M,
     GEOD,
     ORIGIN,
     RIDGE_HIDDEN_M,
-    assessed,
     assumed,
     away,
     found,
@@ -34,6 +34,10 @@ from standoff.terrain.mosaic import Terrain, read_rasters
 
 DEM = {"files": ["*.tif"]}
 BEHIND_RIDGE = layout((90, 20_000), (0, 20_000))
+
+
+def assessed(*arguments, **tables):
+    return scenes.assessed(*arguments, scope={"checks": ["line_of_sight"]}, **tables)
 
 
 def terrain_of(*paths, **options):
