@@ -1,14 +1,15 @@
 import itertools
 import json
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.integrate import quad
 
+import scenes
 from scenes import (
     GEOD,
-    assessed,
     away,
     found,
     from_origin_m,
@@ -29,6 +30,7 @@ PAPER = (
     "--frequency 5.5GHz --power 1.5kW --gain 28.38dBi --sidelobe=-30dB --tower-radius 5m --tower-height 150m"
 )
 WAVELENGTH_M = 299_792_458 / 5.5e9
+assessed = partial(scenes.assessed, scope={"checks": ["ghost"]})
 
 
 @pytest.mark.parametrize(
@@ -219,7 +221,7 @@ def test_the_pruned_search_equals_tracing_every_pair():
 
 def test_a_hill_between_two_towers_or_a_taper_ends_their_ghost(tmp_path):
     table, dem = layout((20, 4_000), (45, 4_500)), {"files": ["dem.tif"]}
-    low = MARINE | {"sensitivity": "-110 dBm", "height": "20 m"}
+    low = MARINE | {"kind": "primary", "sensitivity": "-110 dBm", "height": "20 m"}
     write_round_origin(tmp_path / "dem.tif", lambda lat, lon: 5)
     assert verdicts(assessed(tmp_path, table, dem, radar=[low]), "ghost") == ["concern"] * 2
     assert (
@@ -244,3 +246,59 @@ def test_average_power_alone_cannot_clear(tmp_path):
     result = assessed(tmp_path, layout((90, 3_000), (270, 90_000)), radar=[weak])
     assert verdicts(result, "ghost") == ["concern", "unknown"]
     assert "peak_power" in found(result, "ghost")[1].reason
+
+
+def test_a_neighbour_without_a_size_leaves_a_turbines_ghosts_open(tmp_path):
+    write_round_origin(tmp_path / "dem.tif", lambda lat, lon: 5, cells=20)
+    inland = {"terrain": {"files": ["dem.tif"]}, "radar": [MARINE | {"kind": "primary"}]}
+    sized, unsized = (
+        assessed(tmp_path, layout((20, 2_000), (30, 2_000, hub_m, 120), (80, 21_000)), **inland)
+        for hub_m in (140, "")
+    )
+    assert verdicts(sized, "ghost") == ["concern", "concern", "clear"]
+    assert verdicts(unsized, "ghost") == ["unknown", "unknown", "clear"]
+    assert "T2" in found(unsized, "ghost")[0].reason
+
+
+@pytest.mark.parametrize(
+    ("surface", "kind"),
+    [
+        (lambda lat, lon: 75, "marine"),
+        (lambda lat, lon: 5 * (from_origin_m(lat, lon, away(45, 2_000)) > 700), "primary"),
+    ],
+    ids=["a lake", "an inlet"],
+)
+def test_ships_are_tried_on_small_waters(tmp_path, surface, kind):
+    write_round_origin(tmp_path / "dem.tif", surface, reach_m=5_000, cells=50)
+    result = assessed(
+        tmp_path,
+        layout((45, 3_000)),
+        {"files": ["dem.tif"]},
+        radar=[MARINE | {"kind": kind}],
+    )
+    assert (verdicts(result, "ghost"), values(result, "partner", "ghost")) == (["concern"], ["a ship"])
+
+
+def test_a_lane_out_of_range_does_not_stand_for_the_ships_in_range(tmp_path):
+    lane = {"name": "Lane", "kind": "shipping", "points": [place(270, 90_000), place(271, 90_000)]}
+    result = assessed(
+        tmp_path,
+        layout((90, 3_000), (0, 20_100)),
+        radar=[MARINE | {"max_range": "20 km"}],
+        route=[lane],
+    )
+    assert verdicts(result, "ghost") == ["concern", "clear", "clear"]
+    assert "max_range" in found(result, "ghost")[1].reason
+
+
+@pytest.mark.parametrize("range_m", [3_000, 12_000])
+def test_the_worst_place_for_a_ship_is_found_between_the_points_of_a_coarse_grid(tmp_path, range_m):
+    ring = range_m + 501 * np.exp(1j * np.radians(np.arange(0.5, 180, 0.5)))
+    worst_w = max(
+        path[0]
+        for ship in ring
+        for path in plain_ghosts((0, range_m), (np.degrees(np.angle(ship)), abs(ship)), 55_000)
+    )
+    table, farm = layout((33, range_m), (200, 90_000)), {"tower_diameter": "6 m"}
+    result = assessed(tmp_path, table, farm=farm, radar=[MARINE])
+    assert values(result, "power_dbm", "ghost")[0] == pytest.approx(10 * math.log10(worst_w) + 30, abs=1)

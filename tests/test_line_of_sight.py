@@ -1,13 +1,14 @@
 import csv
 import math
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
 
+import scenes
 from scenes import (
     RIDGE_HIDDEN_M,
-    assessed,
     assumed,
     found,
     layout,
@@ -20,6 +21,8 @@ from scenes import (
 from standoff import InputError
 
 DEM = {"files": ["dem.tif"]}
+# A scope spares the overview map, which is slow. This one leaves out no check and no turbine.
+assessed = partial(scenes.assessed, scope={"radar_reach": "1000 km"})
 
 
 @pytest.mark.parametrize("name", ["neuhaus", "white-mountains"])
@@ -111,7 +114,7 @@ def test_height_and_altitude_agree_and_underground_is_refused(tmp_path):
 def test_a_radar_outside_the_terrain_is_refused_with_a_hint(tmp_path, lat, lon, hint):
     write_round_origin(tmp_path / "dem.tif", ridge, cells=20)
     with pytest.raises(InputError, match=rf'radar "R" at {lat}\.0000° N.* spans 59\.98.* to 60\.19.*{hint}'):
-        assessed(tmp_path, layout((90, 9_000)), DEM, radar=[radar(lat=lat, lon=lon)])
+        assessed(tmp_path, layout((90, 9_000)), DEM, radar=[radar(lat=lat, lon=lon)], scope=None)
 
 
 def test_a_turbine_outside_the_terrain_is_unknown_in_every_check(tmp_path):

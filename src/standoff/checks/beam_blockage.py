@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from standoff.checks.scene import Outcome, Scene
-from standoff.model.findings import CLEAR, CONCERN, CONFLICT, or_null
+from standoff.checks.scene import Outcome, Scene, lacking
+from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, or_null
 from standoff.model.radar import Radar
 from standoff.model.words import listed
 from standoff.physics.arrays import Bools, Floats
@@ -16,6 +16,8 @@ from standoff.terrain.geodesy import within_bearing, wrap_deg
 _PANORAMA_STEP_DEG = 0.25
 # A turbine that blocks less of the beam than this is not blamed for what its neighbours block.
 _TRIFLE = 0.002
+# Where the beam is pointed beside each turbine, in beamwidths: the worst may lie between two.
+_ASIDE = (-0.3, -0.15, 0.15, 0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,10 @@ def beam_blockage(scene: Scene, radar: Radar) -> Outcome:
         turbine, beam, share = shares(tilt_deg, lines.bearing_deg)
         own[row, turbine[turbine == beam]] = share[turbine == beam]
         joint[row] = np.minimum(np.bincount(beam, share, len(turbines)), 1)
+        inside = np.flatnonzero(own[row])
+        for beams in _ASIDE:
+            _, beam, share = shares(tilt_deg, (lines.bearing_deg[inside] + beams * wide_deg) % 360)
+            joint[row, inside] = np.clip(np.bincount(beam, share, len(inside)), joint[row, inside], 1)
         _, beam, share = shares(tilt_deg, panorama.bearing_deg)
         panorama.turbine_share[row] = np.minimum(np.bincount(beam, share, len(panorama.bearing_deg)), 1)
     edges_deg = np.array(tilts_deg)[:, None] + [-high_deg / 2, high_deg / 2]
@@ -104,12 +110,21 @@ def beam_blockage(scene: Scene, radar: Radar) -> Outcome:
         & (np.maximum(hub_deg - rotor_deg, skyline_deg) < edges_deg[:, 1:])
     )
     broken = ((joint > limit) & (own > _TRIFLE)).any(axis=0)
-    verdict = np.select([broken, entered.any(axis=0) | (own > 0).any(axis=0)], [CONFLICT, CONCERN], CLEAR)
+    # One "tilt" is the lowest of a scan, whose others are not known.
+    higher = seen & (tip_deg > edges_deg[-1, 0]) & (radar.tilt_deg is not None)
+    verdict = np.select(
+        [broken, entered.any(axis=0) | (own > 0).any(axis=0), higher], [CONFLICT, CONCERN, UNKNOWN], CLEAR
+    )
     tilt_lists = [
         listed([f"{tilt:g}°" for tilt in np.array(tilts_deg)[column]], most=50) for column in entered.T
     ]
     reasons = []
     for i, row in enumerate(np.argmax(np.where(own > 0, joint, 0), axis=0).tolist()):
+        if verdict[i] == UNKNOWN:
+            reasons.append(
+                f"It is seen only above the {tilts_deg[0]:g}° beam. {lacking(radar.name, ['tilts'])}"
+            )
+            continue
         if verdict[i] == CLEAR:
             if lines.is_hidden[i]:
                 reasons.append("The terrain hides it.")

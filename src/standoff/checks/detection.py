@@ -42,7 +42,10 @@ def _echoes(scene: Scene, radar: Radar, hub_m: Floats, rotor_m: Floats) -> Echoe
 
     def lit_m2(near_m2: Floats, far_m2: Floats, foot_m: Floats | float, length_m: Floats) -> Floats:
         """In the near field the best-lit part glints alone; in the far field all parts add up."""
-        shares = np.array([lighting.share(foot_m + station * length_m) for station in _STATIONS])
+        heights_m = [foot_m + station * length_m for station in _STATIONS]
+        if radar.elevations_deg and radar.beamwidth_v_deg:
+            heights_m.append(lighting.nearest_axis_agl_m(foot_m, foot_m + length_m))
+        shares = np.array([lighting.share(height_m) for height_m in heights_m])
         return np.asarray(np.minimum(near_m2 * shares.max(axis=0) ** 2, far_m2 * shares.mean(axis=0) ** 2))
 
     def cylinder_m2(radius_m: Floats, length_m: Floats) -> list[Floats]:

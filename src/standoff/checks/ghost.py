@@ -1,6 +1,6 @@
 """Does an echo that bounces off a turbine show as a false target?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from standoff.checks import ships
 from standoff.checks.detection import taper_rad
 from standoff.checks.ghost_search import Ghosts, GhostSearch, Reflectors
 from standoff.checks.illumination import Beam, Lighting, beam_of, resolution_m
-from standoff.checks.propagation import Points, leg_loss
+from standoff.checks.propagation import LegLoss, Points, leg_loss
 from standoff.checks.routes import Track
 from standoff.checks.scene import Outcome, Scene, lacking
 from standoff.checks.shapes import grid_area, lon_lat, track_lines
@@ -28,6 +28,8 @@ from standoff.terrain.geodesy import destination, range_and_bearing
 
 # Ghosts are followed down to this far under the threshold, so that a clear finding has a margin to show.
 FOLLOWED_DB = 30.0
+# The height and width that stand in for a tower whose size is missing.
+_LARGEST_TOWER_M = (200.0, 12.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class PlanDisplay:
     ship: Floats
     ship_ghosts: Floats
     lanes: tuple[Floats, ...]
+    # The strongest ghost of a ship at each step of the lanes.
+    lane_ghosts: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
 
 def ghost(scene: Scene, radar: Radar) -> Outcome:
@@ -49,48 +53,33 @@ def ghost(scene: Scene, radar: Radar) -> Outcome:
     search, threshold_mw = _search(scene, beam), float(from_db(beam.sensitivity_dbm))
     # A turbine with no size or no ground cannot take part.
     placed = np.flatnonzero(scene.doubt == "")
-    towers = _towers(scene, radar).take(placed)
-    fleet, tracks = ships.on_routes(scene)
-    layers, route_tables = [], []
-    afloat = placed[
-        scene.terrain.ground(scene.turbines.lat[placed], scene.turbines.lon[placed]).is_sea
-        | _by_the_sea(scene, placed)
-    ]
-    if len(afloat):
-        gridded, grid = ships.water_grid(scene, scene.turbines.lat[afloat], scene.turbines.lon[afloat])
-        margin_db = to_db(
-            np.maximum(search.strongest(_ships(scene, beam, gridded), towers).power_mw, search.floor_mw)
-            / threshold_mw
-        )
-        field_db = np.append(margin_db, np.nan)[np.nan_to_num(grid.values, nan=-1).astype(int)]
-        layers.append(
-            Shape(grid_area(grid, field_db, 0), f"{radar.name}: a ship here casts a ghost", "concern")
-        )
-        scene.assume(
-            radar.name,
-            "ships on open water",
-            "IALA type 3 from 100 m of a turbine, type 7 from 500 m",
-            "As in Park, Lee and Oh (2026).",
-        )
-        if not tracks:
-            close = ships.closest_approaches(scene, scene.turbines.lat[afloat], scene.turbines.lon[afloat])
-            fleet = ships.Ships(
-                *(
-                    np.concatenate(pair)
-                    for pair in zip(vars(gridded).values(), vars(close).values(), strict=True)
-                )
-            )
+    towers = _towers(scene, radar, scene.turbines.hub_height_agl_m, scene.tower_diameter_m).take(placed)
+    fleet, tracks = ships.on_routes(scene, radar)
+    sailing = np.arange(len(fleet.lat))
+    has_lane = (range_and_bearing(radar.lat, radar.lon, fleet.lat, fleet.lon)[0] <= beam.max_range_m).any()
+    layers, route_tables, lane_ghosts = list[Shape](), [], np.empty((0, 2))
+    # Lanes say where the ships are on water that the terrain does not show.
+    if not (has_lane and ships.is_inland(scene, radar)):
+        in_range = placed[lines.range_m[placed] <= beam.max_range_m]
+        roaming, layers = _open_water(scene, beam, search, towers, in_range)
+        fleet = fleet if has_lane or roaming is None else fleet.joined(roaming)
     vessels = _ships(scene, beam, fleet)
     by_turbine, by_ship = search.strongest(towers, towers), search.strongest(towers, vessels)
     if tracks:
-        along = search.strongest(vessels, towers)
+        along = search.strongest(vessels.take(sailing), towers)
         splits = np.cumsum([len(track.lat) for track in tracks])[:-1]
         for track, power_mw in zip(tracks, np.split(along.power_mw, splits), strict=True):
             route_tables.append(_on_route(scene, beam, track, to_db(power_mw / threshold_mw)))
             label = f"{radar.name}: a ship on {track.route.name} casts a ghost"
             layers.append(Shape(track_lines(track, power_mw >= threshold_mw), label, "conflict"))
-    table = _per_turbine(scene, beam, placed, towers, vessels, by_turbine, by_ship)
+        cast = np.flatnonzero(along.power_mw >= threshold_mw)
+        lane_ghosts = np.column_stack(
+            ghosts.ghost_position(vessels.rows[cast], towers.rows[along.partner[cast]], along.path[cast])
+        )
+    suspect = _suspects(scene, radar, replace(search, floor_mw=threshold_mw), towers, placed)
+    table = _per_turbine(scene, beam, placed, towers, vessels, by_turbine, by_ship, suspect)
     display = _display(scene, radar, search, threshold_mw, towers, vessels, by_turbine, by_ship, tracks)
+    display = replace(display, lane_ghosts=lane_ghosts)
     shown = np.concatenate([display.turbine_ghosts, display.ship_ghosts])
     points = Shape(
         shapely.MultiPoint(lon_lat(lines.site, shown[:, 1], shown[:, 0])),
@@ -100,12 +89,52 @@ def ghost(scene: Scene, radar: Radar) -> Outcome:
     return Outcome([table, *route_tables], [Layer(f"Ghosts on {radar.name}", (*layers, points))], [display])
 
 
-def _by_the_sea(scene: Scene, placed: Ints) -> np.ndarray:
-    """Whether there is sea within a few kilometres."""
-    lat, lon = scene.turbines.lat[placed, None], scene.turbines.lon[placed, None]
-    return np.asarray(
-        scene.terrain.ground(*destination(lat, lon, np.arange(0.0, 360, 30), 4_000.0)).is_sea.any(axis=1)
+def _open_water(
+    scene: Scene, beam: Beam, search: GhostSearch, towers: Reflectors, chosen: Ints
+) -> tuple[ships.Ships | None, list[Shape]]:
+    """Ships all round those of some turbines that stand by water, and where on a map they cast ghosts."""
+    radar, turbines = beam.radar, scene.turbines
+    chosen = chosen[ships.by_the_water(scene, radar, turbines.lat[chosen], turbines.lon[chosen])]
+    if not len(chosen):
+        return None, []
+    sizes = "IALA type 3 from 100 m of a turbine, type 7 from 500 m"
+    scene.assume(radar.name, "ships on open water", sizes, "As in Park, Lee and Oh (2026).")
+    if ships.is_inland(scene, radar):
+        why = "The terrain shows no sea by the radar. A shipping route says where they are."
+        scene.assume(radar.name, "ships", "anywhere round the turbines", why)
+    places = turbines.lat[chosen], turbines.lon[chosen]
+    gridded, grid = ships.water_grid(scene, radar, *places)
+    power_mw = np.maximum(search.strongest(_ships(scene, beam, gridded), towers).power_mw, search.floor_mw)
+    field_db = np.append(to_db(power_mw), np.nan)[np.nan_to_num(grid.values, nan=-1).astype(int)]
+    area = grid_area(grid, field_db, beam.sensitivity_dbm)
+    return gridded.joined(ships.closest_approaches(scene, radar, *places, search.radar.resolution_m)), [
+        Shape(area, f"{radar.name}: a ship here casts a ghost", "concern")
+    ]
+
+
+def _suspects(scene: Scene, radar: Radar, search: GhostSearch, towers: Reflectors, placed: Ints) -> Ints:
+    """For each turbine, one in doubt with which it could cast a ghost; −1 if there is none."""
+    suspect, doubtful = np.full(len(scene.turbines), -1), np.flatnonzero(scene.doubt != "")
+    if not len(doubtful):
+        return suspect
+    hub_m, tower_m = (
+        np.where(np.isnan(column), largest_m, column)
+        for column, largest_m in zip(
+            (scene.turbines.hub_height_agl_m, scene.tower_diameter_m), _LARGEST_TOWER_M, strict=True
+        )
     )
+    if np.isnan(scene.turbines.hub_height_agl_m).any():
+        size = "{:g} m by {:g} m".format(*_LARGEST_TOWER_M)
+        scene.assume(radar.name, "towers without a size", size, "Only to tell whose ghosts they leave open.")
+    stand_ins = _towers(scene, radar, hub_m, tower_m).take(doubtful)
+
+    def open_air(a: Points, _: Points) -> LegLoss:
+        none = np.zeros(np.shape(a.lat))
+        return LegLoss(none, none, none > 0, none)
+
+    found = replace(search, leg_loss=open_air).strongest(towers, stand_ins)
+    suspect[placed] = np.where(found.power_mw > 0, doubtful[found.partner], -1)
+    return suspect
 
 
 def _search(scene: Scene, beam: Beam) -> GhostSearch:
@@ -137,18 +166,17 @@ def _search(scene: Scene, beam: Beam) -> GhostSearch:
     return GhostSearch(illumination, legs, float(from_db(beam.sensitivity_dbm - FOLLOWED_DB)))
 
 
-def _towers(scene: Scene, radar: Radar) -> Reflectors:
+def _towers(scene: Scene, radar: Radar, hub_m: Floats, tower_m: Floats) -> Reflectors:
     """Each with the terrain loss of its top, and the best gain that any part of it has."""
     turbines, lines, lighting = scene.turbines, scene.sightlines(radar), scene.shared(Lighting, radar)
-    hub_m = turbines.hub_height_agl_m
     rows = ghosts.reflectors(
         range_m=lines.range_m,
         bearing_deg=lines.bearing_deg,
-        beam_share=np.max([lighting.beam_share(share * hub_m) for share in np.linspace(0, 1, 9)], axis=0),
+        beam_share=lighting.beam_share(lighting.nearest_axis_agl_m(0.0, hub_m)),
         terrain_share=from_db(-lighting.terrain_loss_db(hub_m)),
-        foot_amsl_m=scene.ground_amsl_m,
+        foot_amsl_m=np.nan_to_num(scene.ground_amsl_m),
         length_m=hub_m,
-        radius_m=scene.tower_diameter_m / 2,
+        radius_m=tower_m / 2,
         taper_rad=taper_rad(scene),
     )
     return Reflectors(
@@ -189,6 +217,7 @@ def _per_turbine(
     vessels: Reflectors,
     by_turbine: Ghosts,
     by_ship: Ghosts,
+    suspect: Ints,
 ) -> FindingTable:
     radar, turbines, lines = beam.radar, scene.turbines, scene.sightlines(beam.radar)
     with_ship = by_ship.power_mw > by_turbine.power_mw
@@ -213,8 +242,10 @@ def _per_turbine(
     )
     range_m, bearing_deg = spread(range_m), spread(bearing_deg)
     shown, over_gap = margin_db >= 0, spread(best.over_gap, False)
+    # No ghost is shown nearer than either of its reflectors.
+    in_range = lines.range_m <= beam.max_range_m
     verdict = np.select(
-        [shown & over_gap, shown, np.full(len(turbines), beam.is_understated)],
+        [shown & over_gap, shown, in_range & (beam.is_understated | (suspect >= 0))],
         [UNKNOWN, CONCERN, UNKNOWN],
         CLEAR,
     )
@@ -224,8 +255,13 @@ def _per_turbine(
             reason = f"With {partner[i]} (case {case[i]}) it casts a ghost {margin_db[i]:.0f} dB above the threshold, "
             reason += f"{distance(range_m[i])} out on bearing {bearing_deg[i]:03.0f}°."
             reason += " The terrain between the two has a gap, which may block it." * bool(over_gap[i])
+        elif not in_range[i]:
+            reason = "It lies beyond the radar's max_range, and so would its ghosts."
         elif beam.is_understated:
             reason = lacking(radar.name, ["peak_power"])
+        elif suspect[i] >= 0:
+            reason = f"It may cast a ghost with {turbines.id[suspect[i]]}, which cannot be judged. "
+            reason += scene.doubt[suspect[i]]
         else:
             under = f"{-margin_db[i]:.0f}" if case[i] else f"more than {FOLLOWED_DB:.0f}"
             reason = f"Its strongest ghost is {under} dB under the threshold."

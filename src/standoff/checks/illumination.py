@@ -11,7 +11,7 @@ from standoff.physics.arrays import Floats, Real
 from standoff.physics.constants import EARTH_RADIUS_M, LIGHT_SPEED_M_S
 from standoff.physics.decibels import from_db, to_db
 from standoff.physics.diffraction import knife_edge_loss_db
-from standoff.physics.earth import ray_slope
+from standoff.physics.earth import ray_altitude_m, ray_slope
 from standoff.physics.path_analysis import Paths, obstruction
 from standoff.physics.radar import Pattern, ideal_gain_dbi
 
@@ -55,6 +55,17 @@ class Beam:
         )
 
 
+def range_limit_m(scene: Scene, radar: Radar) -> float:
+    if radar.max_range_m is None:
+        scene.assume(radar.name, "max_range", "unlimited", "Not given, so nothing is too far to count.")
+    return radar.max_range_m or np.inf
+
+
+def any_in_doubt(scene: Scene, radar: Radar) -> bool:
+    """Whether some turbine cannot be judged, so that nothing about them all can be cleared."""
+    return bool((scene.sightlines(radar).is_unsure | (scene.doubt != "")).any())
+
+
 def beam_of(scene: Scene, radar: Radar) -> Beam:
     power_dbm, gain_dbi = radar.peak_power_dbm, radar.gain_dbi
     is_understated = False
@@ -95,7 +106,7 @@ def beam_of(scene: Scene, radar: Radar) -> Beam:
             radar.name, radar, "sidelobe", "-25 dB", "On the high side of usual antennas."
         ),
         sensitivity_dbm=sensitivity_dbm,
-        max_range_m=radar.max_range_m or np.inf,
+        max_range_m=range_limit_m(scene, radar),
         is_understated=is_understated,
     )
 
@@ -141,6 +152,14 @@ class Lighting:
         lines = self._lines
         slope = ray_slope(lines.site.amsl_m, self._amsl_m(height_agl_m), lines.range_m, self._k_factor)
         return self.beam.elevation_share(np.maximum(slope, lines.horizon.slope))
+
+    def nearest_axis_agl_m(self, foot_agl_m: Real, top_agl_m: Floats) -> Floats:
+        """The height in sight between two that is nearest to a beam's axis: a thin beam can pass between samples."""
+        lines = self._lines
+        slopes = np.tan(np.radians(self.beam.radar.elevations_deg[::-1] or (90.0,)))[:, None]
+        axes_m = ray_altitude_m(lines.site.amsl_m, slopes, lines.range_m, self._k_factor) - self._ground_m
+        on_it_m = np.minimum(np.maximum(axes_m, np.fmax(foot_agl_m, lines.hidden_agl_m)), top_agl_m)
+        return np.asarray(on_it_m[np.abs(on_it_m - axes_m).argmin(axis=0), np.arange(len(top_agl_m))])
 
     def share(self, height_agl_m: Real) -> Floats:
         return self.beam_share(height_agl_m) * from_db(-self.terrain_loss_db(height_agl_m))

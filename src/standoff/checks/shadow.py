@@ -5,22 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from standoff.checks.routes import Track, follow
+from standoff.checks.illumination import any_in_doubt, range_limit_m
+from standoff.checks.routes import Track, follow, reach_m
 from standoff.checks.scene import Outcome, Scene
 from standoff.checks.shapes import lon_lat
-from standoff.checks.ships import over_water
+from standoff.checks.ships import seen_water_behind
 from standoff.checks.sightlines import Sightlines
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
 from standoff.model.layers import Layer, Shape
 from standoff.model.radar import Radar
 from standoff.model.words import distance
 from standoff.physics.arrays import Bools, Floats, Ints, Real, bisect
-from standoff.physics.earth import ray_altitude_m, ray_slope
+from standoff.physics.earth import earth_drop_m, ray_altitude_m, ray_slope
 from standoff.physics.shadows import shadow_depth_db, shadow_width_m
 from standoff.terrain.geodesy import range_and_bearing, within_bearing, wrap_deg
 
 _ROUTE_STEP_M, _MOST_ROUTE_POINTS = 2.0, 100_000
 _NEAR_M = 1_000.0
+_UNLIMITED_LENGTH_M = 100_000.0
 _MOST_DRAWN = 500
 
 
@@ -53,6 +55,13 @@ class TowerShadows:
 
     def one_way_db(self, behind_m: Real, i: int | slice | Ints = slice(None)) -> Floats:
         return shadow_depth_db(self.tower_m[i], self.lines.range_m[i], behind_m, self.wavelength_m)
+
+    def to_sea_m(self, sea_amsl_m: float, k_factor: float) -> Floats:
+        """How far behind each tower the shadow's top comes down to sea level; infinite if it never does."""
+        drop_m, bend = self.lines.site.amsl_m - sea_amsl_m, float(earth_drop_m(1.0, k_factor))
+        square = self.top_slope**2 - 4 * bend * drop_m
+        behind_m = (-self.top_slope - np.sqrt(np.maximum(square, 0))) / (2 * bend) - self.lines.range_m
+        return np.where((square >= 0) & (behind_m > 0), behind_m, np.inf)
 
     def crossings(self, track: Track, k_factor: float) -> tuple[Ints, Ints, Floats]:
         """Each point of a track that lies in a shadow: the turbine, the point, and how far behind it is."""
@@ -94,10 +103,11 @@ class TowerShadows:
         return Shape(shapely.MultiPolygon(polygons), label, "unknown")
 
 
-def fine_tracks(scene: Scene, kinds: tuple[str, ...]) -> list[Track]:
+def _fine_tracks(scene: Scene, radar: Radar) -> list[Track]:
     """Routes at steps that do not pass over a shadow."""
+    kinds = ("shipping", "flight") if radar.kind == "primary" else ("shipping",)
     return [
-        follow(route, _ROUTE_STEP_M, _MOST_ROUTE_POINTS)
+        follow(route, _ROUTE_STEP_M, _MOST_ROUTE_POINTS, scene.site(radar), reach_m(radar))
         for route in scene.study.routes
         if route.kind in kinds
     ]
@@ -108,22 +118,28 @@ def shadow(scene: Scene, radar: Radar) -> Outcome:
     if radar.wavelength_m is None:
         return Outcome([scene.unknown("shadow", radar.name, ["frequency"])])
     lines, limit_db, count = scene.sightlines(radar), scene.limit("shadow"), len(scene.turbines)
-    max_range_m = scene.given(radar.name, radar, "max_range", "100 km", "How far shadows are followed.")
-    shadows = TowerShadows.of(scene, radar, radar.wavelength_m, max_range_m)
-    to_edge_m = np.maximum(max_range_m - lines.range_m, 0)
+    shadows = TowerShadows.of(scene, radar, radar.wavelength_m, range_limit_m(scene, radar))
+    if radar.max_range_m is None:
+        scene.assume(radar.name, "longest shadow", distance(_UNLIMITED_LENGTH_M), "For want of a max_range.")
+    edge_m = radar.max_range_m or lines.range_m + _UNLIMITED_LENGTH_M
+    to_edge_m = np.maximum(edge_m - lines.range_m, 0)
+    to_sea_m = shadows.to_sea_m(scene.terrain.sea_level_m or 0, scene.k_factor)
     far_db = 2 * shadows.one_way_db(to_edge_m)
-    length_m = bisect(
+    fades_m = bisect(
         lambda behind_m: 2 * shadows.one_way_db(behind_m) >= limit_db, np.zeros(count), to_edge_m, 30
     )
+    length_m = np.minimum(fades_m, to_sea_m)
     on_routes_m, deep_m, route_tables = np.zeros(count), np.zeros(count), []
-    for track in fine_tracks(scene, ("shipping", "flight") if radar.kind == "primary" else ("shipping",)):
+    for track in _fine_tracks(scene, radar):
         turbine, point, behind_m = shadows.crossings(track, scene.k_factor)
         depth_db = 2 * shadows.one_way_db(behind_m, turbine)
         on_routes_m += np.bincount(turbine, minlength=count) * track.step_m
-        deep_m += np.bincount(turbine[depth_db >= limit_db], minlength=count) * track.step_m
-        route_tables.append(_on_route(scene, radar, track, point, depth_db, limit_db))
+        # Towers in line add their losses, and share the blame.
+        total_db = np.bincount(point, depth_db, minlength=len(track.lat)).astype(float)
+        deep_m += np.bincount(turbine[total_db[point] >= limit_db], minlength=count) * track.step_m
+        route_tables.append(_on_route(scene, radar, track, total_db, limit_db))
     lasting = shadows.casts & (length_m > scene.limit("shadow_length"))
-    wet = over_water(scene, radar, lines.range_m, lines.range_m + length_m)
+    wet = seen_water_behind(scene, radar, length_m)
     verdict = np.where((lasting & wet) | (deep_m > 0), CONCERN, CLEAR)
     reasons = []
     for i in range(count):
@@ -134,17 +150,24 @@ def shadow(scene: Scene, radar: Radar) -> Outcome:
                 else "The terrain hides its tower, so it adds no steady shadow."
             )
         elif not wet[i]:
-            reason = "Its shadow falls on land."
+            reason = "Its shadow falls on land, or on water that the radar does not see."
         elif lasting[i]:
             reason = (
                 f"On bearing {lines.bearing_deg[i]:03.0f}° it weakens echoes by {limit_db:g} "
                 f"dB or more for {distance(length_m[i])} behind it."
             )
+        elif to_sea_m[i] < fades_m[i]:
+            reason = f"The radar looks over its tip at the water from {distance(length_m[i])} behind it."
+        elif far_db[i] >= limit_db:
+            reason = f"Its shadow ends with the radar's range, {distance(length_m[i])} behind it."
         else:
             reason = f"Its shadow fades to under {limit_db:g} dB within {distance(length_m[i])}."
-        reasons.append(reason + f" It covers {distance(deep_m[i])} of the routes." * bool(deep_m[i]))
+        on_routes = (
+            f" It falls on {distance(deep_m[i])} of route that lies {limit_db:g} dB or more in shadow."
+        )
+        reasons.append(reason + on_routes * bool(deep_m[i]))
     measures = {
-        "sector_deg": np.degrees(shadows.width_m(to_edge_m) / max_range_m),
+        "sector_deg": np.degrees(shadows.width_m(to_edge_m) / edge_m),
         "length_m": length_m,
         "depth_at_1km_db": 2 * shadows.one_way_db(_NEAR_M),
         "width_at_1km_m": shadows.width_m(_NEAR_M),
@@ -153,7 +176,7 @@ def shadow(scene: Scene, radar: Radar) -> Outcome:
         ),
         "depth_at_max_range_db": far_db,
         "top_at_max_range_amsl_m": ray_altitude_m(
-            lines.site.amsl_m, shadows.top_slope, max_range_m, scene.k_factor
+            lines.site.amsl_m, shadows.top_slope, edge_m, scene.k_factor
         ),
         "top_elevation_deg": np.degrees(np.arctan(shadows.top_slope)),
         "route_length_m": on_routes_m,
@@ -165,11 +188,7 @@ def shadow(scene: Scene, radar: Radar) -> Outcome:
     return Outcome([table, *route_tables], [Layer(f"Shadows on {radar.name}", (wedges,))])
 
 
-def _on_route(
-    scene: Scene, radar: Radar, track: Track, point: Ints, depth_db: Floats, limit_db: float
-) -> FindingTable:
-    # Towers in line add their losses.
-    total_db = np.bincount(point, depth_db, minlength=len(track.lat))
+def _on_route(scene: Scene, radar: Radar, track: Track, total_db: Floats, limit_db: float) -> FindingTable:
     shadowed_m, deep = (total_db > 0).sum() * track.step_m, total_db >= limit_db
     stretches, route = track.stretches(deep), track.route.name
     if stretches:
@@ -179,10 +198,10 @@ def _on_route(
             f"{distance(deep.sum() * track.step_m)} of {route} lie in shadows up to {total_db.max():.0f} dB deep, "
             f"at most {distance(longest_m)} at a time."
         )
-    elif scene.sightlines(radar).is_unsure.any():
+    elif any_in_doubt(scene, radar):
         verdict, reason = (
             UNKNOWN,
-            f"Shadows on {route} cannot be ruled out: some turbines lack terrain or a size.",
+            f"Shadows on {route} cannot be ruled out: some turbines lack terrain, a size or a sure position.",
         )
     else:
         verdict, reason = CLEAR, f"No shadow of {limit_db:g} dB or more falls on {route}."

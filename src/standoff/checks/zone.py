@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from standoff.checks.illumination import range_limit_m
 from standoff.checks.scene import Outcome, Scene
 from standoff.checks.shapes import circle
 from standoff.checks.sightlines import Sightlines
@@ -40,13 +41,9 @@ def zone(scene: Scene, radar: Radar) -> Outcome:
         verdict[:], names[:] = UNKNOWN, None
         reasons = ["The rule goes by band, and the radar has no frequency in a band that it covers."] * count
     for one in zones:
-        if one.in_range and radar.max_range_m is None:
-            scene.assume(
-                radar.name,
-                "max_range",
-                "unlimited",
-                f"Not given, so {one.name} takes in all that is in sight.",
-            )
+        if one.in_range:
+            # For the note that it makes if the radar has none.
+            range_limit_m(scene, radar)
         inside = undecided & (lines.range_m <= outer_range_m(radar, one))
         needs_sight = one.in_sight or one.min_tilts > 0
         if needs_sight:

@@ -29,6 +29,10 @@ class Cfar:
         """The factor by which the mean threshold grows."""
         return np.asarray(1 + clutter / self.cells)
 
+    def snr_for(self, probability: float) -> float:
+        """At which a fluctuating target in noise alone is detected so often."""
+        return float(self._scale / (probability ** (-1 / self.cells) - 1) - 1)
+
     def swerling_1(self, snr: Real, clutter: Real = 0.0) -> Floats:
         """Probability of detecting a fluctuating target. Exact."""
         scaled = self._scale / (1 + snr)
