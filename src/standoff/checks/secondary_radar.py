@@ -9,7 +9,15 @@ from standoff.checks.routes import follow
 from standoff.checks.scene import Outcome, Scene
 from standoff.checks.shapes import polar_area, track_lines
 from standoff.checks.ssr_airspace import EFFECTS, HARMS, MODE_NAMES, Airspace
-from standoff.checks.ssr_routes import CEILING_M, Flight, FlightEvidence, echo_rows, route_row
+from standoff.checks.ssr_routes import (
+    CEILING_M,
+    Flight,
+    FlightEvidence,
+    echo_rows,
+    free_of_all_m,
+    route_doubt,
+    route_row,
+)
 from standoff.checks.ssr_shadow import SecondaryShadows
 from standoff.model.findings import CLEAR, CONCERN, FindingTable
 from standoff.model.layers import Layer, Shape, Style
@@ -18,11 +26,12 @@ from standoff.model.words import between, height, listed
 from standoff.physics import ssr_space
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.decibels import to_db
+from standoff.physics.ssr import FALSE_TARGET_DELAY_US, METRES_PER_US
 
 _DEFAULT_HEIGHTS_M = (1_000, 3_000, 7_000)
 _ROUTE_STEP_M, _MOST_ROUTE_POINTS = 100.0, 5_000
 _SHADOW_STEP_M, _MOST_SHADOW_POINTS = 10.0, 50_000
-_LEVELS, _STATIONS, _TURBINES_AT_ONCE = 12, 101, 500
+_LEVELS, _STATIONS, _TURBINES_AT_ONCE = 20, 102, 300
 _STYLES: dict[str, Style] = {
     "ssr_interrogation": "concern",
     "ssr_reply": "neutral",
@@ -68,11 +77,17 @@ def secondary_radar(scene: Scene, radar: Radar, with_maps: bool = True) -> Outco
             radar.altitudes_amsl_m or (round(airspace.site.amsl_m + up_m, -1) for up_m in _DEFAULT_HEIGHTS_M)
         )
     )
+    lowest_m = np.full(count, float(altitudes_m[0]))
     if radar.altitudes_amsl_m is None:
-        why = "1, 3 and 7 km above the radar. Verdicts hold from the lowest up, and on the routes."
+        # A radar on a summit watches the air below it too.
+        lowest_m = np.fmin(lowest_m, np.round(scene.ground_amsl_m + _DEFAULT_HEIGHTS_M[0], -1))
+        why = (
+            "1, 3 and 7 km above the radar. Verdicts hold on the routes, and from 1 km above the radar "
+            "or the turbine's ground, whichever is lower."
+        )
         scene.assume(radar.name, "altitudes", listed([height(one) for one in altitudes_m]), why)
     floor_m = np.fmax(
-        altitudes_m[0],
+        lowest_m,
         scene.ground_amsl_m + scene.turbines.tip_height_agl_m + scene.limit("flight_clearance"),
     )
     shadows, on_routes = SecondaryShadows(scene, radar, airspace), np.zeros(count, np.uint8)
@@ -80,21 +95,27 @@ def secondary_radar(scene: Scene, radar: Radar, with_maps: bool = True) -> Outco
     for route in scene.study.routes:
         if route.kind != "flight":
             continue
-        flight = Flight.of(airspace, follow(route, _ROUTE_STEP_M, _MOST_ROUTE_POINTS))
+        track = follow(route, _ROUTE_STEP_M, _MOST_ROUTE_POINTS, airspace.site, airspace.range_m[-1])
+        flight, doubt = Flight.of(airspace, track), route_doubt(scene, radar, track)
         on_routes[flight.near] |= np.bitwise_or.reduce(flight.bits, axis=0)
-        found = echo_rows(scene, radar, airspace, flight)
+        found = echo_rows(doubt, scene, radar, airspace, flight)
         stretches = {key: flight.track.stretches(affected) for key, (_, affected) in found.items()}
-        fine = follow(route, _SHADOW_STEP_M, _MOST_SHADOW_POINTS)
+        fine = follow(route, _SHADOW_STEP_M, _MOST_SHADOW_POINTS, airspace.site, shadows.reach_m)
         shaded, free_above_m = shadows.along(fine)
         for mode in MODE_NAMES:
             found["ssr_shadow", mode] = (
-                route_row(scene, radar, fine, "ssr_shadow", mode, shaded, free_above_m, {}),
+                route_row(doubt, scene, radar, fine, "ssr_shadow", mode, shaded, free_above_m, {}),
                 shaded,
             )
             stretches["ssr_shadow", mode] = fine.stretches(shaded)
+        free_m = free_of_all_m(airspace, flight, (row for row, _ in found.values()), free_above_m)
+        rows = {
+            key: row._replace(values={**row.values, "free_of_all_above_amsl_m": free_m})
+            for key, (row, _) in found.items()
+        }
         route_tables += [
             FindingTable.of_rows(
-                check, route.name, [found[check, mode][0] for mode in MODE_NAMES], via=radar.name
+                check, route.name, [rows[check, mode] for mode in MODE_NAMES], via=radar.name
             )
             for check in HARMS
         ]
@@ -132,18 +153,23 @@ def _extents(scene: Scene, radar: Radar, airspace: Airspace, floor_m: Floats) ->
     extents = {effect: np.full((3, len(floor_m)), np.nan) for effect in set(EFFECTS.values())}
     top_m = np.minimum(airspace.hub_amsl_m + 1.05 * airspace.reach_m, CEILING_M)
     reaching = np.flatnonzero(top_m > floor_m)
+    trigger_reach_m = np.sqrt(airspace.turbines[:, ssr_space.ECHO] * airspace.interrogator.uplink_m4)
     for chosen in np.array_split(reaching, len(reaching) // _TURBINES_AT_ONCE + 1):
         amsl_m = np.linspace(floor_m[chosen], top_m[chosen], _LEVELS, axis=1)[..., None]
         column = (chosen, None, None)
-        half_m = np.sqrt(
-            np.maximum(
-                (1.05 * airspace.reach_m[column]) ** 2 - (amsl_m - airspace.hub_amsl_m[column]) ** 2, 0
+        above_m = amsl_m - airspace.hub_amsl_m[column]
+        half_m, heard_m = (
+            np.minimum(
+                np.sqrt(np.maximum(radius_m[column] ** 2 - above_m**2, 0)),
+                lines.range_m[column] + airspace.range_m[-1],
             )
+            for radius_m in (1.05 * airspace.reach_m, 0.998 * trigger_reach_m)
         )
-        # The stations crowd toward the turbine, where the delay changes fastest.
-        along_m = (
-            lines.range_m[column]
-            + half_m * np.linspace(-1, 1, _STATIONS) * np.abs(np.linspace(-1, 1, _STATIONS)) ** 0.5
+        # The stations crowd toward the turbine, where the delay changes fastest. The last one is where the
+        # latest echo is heard, since false targets begin there.
+        shares = np.linspace(-1, 1, _STATIONS - 1)
+        along_m = lines.range_m[column] + np.concatenate(
+            [half_m * shares * np.abs(shares) ** 0.5, -heard_m], axis=-1
         )
         aircraft = airspace.aircraft(
             np.abs(along_m), (lines.bearing_deg[column] + 180 * (along_m < 0)) % 360, amsl_m
@@ -160,6 +186,8 @@ def _extents(scene: Scene, radar: Radar, airspace: Airspace, floor_m: Floats) ->
                 ((np.fmin, ranges_m), (np.fmax, ranges_m), (np.fmax, altitudes_m))
             ):
                 extent[row, chosen] = pick.reduce(values, axis=(1, 2))
+            # The region ends somewhere under the next level.
+            extent[2, chosen] = np.minimum(extent[2, chosen] + np.diff(amsl_m[:, :2, 0])[:, 0], top_m[chosen])
     return extents
 
 
@@ -174,6 +202,8 @@ def _per_turbine(
 ) -> FindingTable:
     (check, mode), lines, (near_m, far_m, top_m) = key, scene.sightlines(radar), extent
     subject, aloft = f"{MODE_NAMES[mode]}: ", np.isfinite(near_m)
+    # An echo is late by at most the way to the turbine and back.
+    too_soon = (check == "ssr_false_target") & (2 * lines.range_m < FALSE_TARGET_DELAY_US * METRES_PER_US)
     reasons = [
         f"{subject}{HARMS[check]} for aircraft {between(near_m[i], far_m[i])} out, "
         f"up to about {height(round(top_m[i], -2))}"
@@ -181,6 +211,8 @@ def _per_turbine(
         if aloft[i]
         else f"{subject}{HARMS[check]} on a route, though none from {height(floor_m[i])} up."
         if on_routes[i]
+        else f"{subject}it stands so near that its echo comes too soon to cause false targets."
+        if too_soon[i]
         else f"{subject}its echo causes no {HARMS[check]} from {height(floor_m[i])} up."
         for i in range(len(aloft))
     ]

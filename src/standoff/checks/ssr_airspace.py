@@ -63,6 +63,7 @@ class Airspace:
             beamwidth_rad=float(np.radians(radar.beamwidth_h_deg or np.nan)),
             sidelobe=float(from_db(beam.sidelobe_db)),
             back_share=beam.pattern(1).back_share,
+            max_range_m=float(beam.max_range_m),
         )
         lighting = scene.shared(Lighting, radar)
         # The field is averaged over the rotor's height.
@@ -85,9 +86,8 @@ class Airspace:
         self.hub_amsl_m = np.nan_to_num(scene.ground_amsl_m + turbines.hub_height_agl_m)
         place = self._place(lines.range_m, lines.bearing_deg, self.hub_amsl_m)
         echo = from_db(rcs_dbsm) * self.terrain_share / np.maximum(lines.range_m**2 + place[2] ** 2, 1)
-        self.turbines = np.column_stack(
-            [*place, np.where(lines.is_unsure | (lines.range_m > self.max_range_m), 0, echo)]
-        )
+        # One beyond the radar's range counts too: its echo reaches aircraft within it.
+        self.turbines = np.column_stack([*place, np.where(lines.is_unsure, 0, echo)])
         # How near an aircraft must be to each turbine for its echo to be heard at all.
         self.reach_m = np.sqrt(self.turbines[:, ssr_space.ECHO] * max(self.interrogator[:2]))
         farthest_m = np.max(lines.range_m + self.reach_m, where=self.reach_m > 100, initial=1_000)

@@ -1,9 +1,11 @@
 """Which stretches of a flight route does a secondary radar lose or misplace, and from what altitude up is it free?"""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from standoff.checks.illumination import any_in_doubt
 from standoff.checks.routes import Track
 from standoff.checks.scene import Scene
 from standoff.checks.ssr_airspace import EFFECTS, HARMS, MODE_NAMES, Airspace
@@ -16,6 +18,8 @@ from standoff.terrain.geodesy import destination, range_and_bearing
 
 ALTITUDE_STEP_M = 50.0
 CEILING_M = 20_000.0
+# A route may end on a runway, and a surface model has trees and buildings.
+_UNDERGROUND_M = 50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,24 @@ class Flight:
         return cls(track, range_m, aircraft, near, bits.reshape(len(aircraft), len(near)))
 
 
+def route_doubt(scene: Scene, radar: Radar, track: Track) -> str:
+    """Why a route cannot be cleared; empty if it can."""
+    route, under_m = track.route.name, scene.terrain.ground(track.lat, track.lon).amsl_m - track.amsl_m
+    if (under_m > _UNDERGROUND_M).any():
+        deepest = int(np.nanargmax(under_m))
+        doubt = (
+            f"{route} runs {height(under_m[deepest])} under the ground, {distance(track.along_m[deepest])} "
+            "from its start. Give its altitudes above sea level."
+        )
+        scene.warn(doubt)
+        return doubt
+    if any_in_doubt(scene, radar):
+        return f"{route} cannot be cleared: some turbines lack terrain, a size or a sure position."
+    return ""
+
+
 def route_row(
+    doubt: str,
     scene: Scene,
     radar: Radar,
     track: Track,
@@ -59,7 +80,7 @@ def route_row(
 ) -> Row:
     stretches, route = track.stretches(affected), track.route.name
     spans = listed([f"{start / 1e3:.2f}–{end / 1e3:.2f} km" for start, end in stretches], most=8)
-    free_above_m = free_above_m if free_above_m <= CEILING_M else np.nan
+    free_above_m = free_above_m if stretches and free_above_m <= CEILING_M else np.nan
     if stretches:
         verdict = CONCERN
         reason = (
@@ -71,8 +92,8 @@ def route_row(
             if np.isfinite(free_above_m)
             else "No usable altitude is free of that."
         )
-    elif scene.sightlines(radar).is_unsure.any():
-        verdict, reason = UNKNOWN, f"{route} cannot be cleared: some turbines lack terrain or a size."
+    elif doubt:
+        verdict, reason = UNKNOWN, doubt
     else:
         verdict, reason = CLEAR, f"{MODE_NAMES[mode]} on {radar.name} has no {HARMS[check]} on {route}."
     values = {
@@ -89,7 +110,7 @@ def route_row(
 
 
 def echo_rows(
-    scene: Scene, radar: Radar, airspace: Airspace, flight: Flight
+    doubt: str, scene: Scene, radar: Radar, airspace: Airspace, flight: Flight
 ) -> dict[tuple[str, str], tuple[Row, Bools]]:
     """For each check and mode, the route's finding and its affected points."""
     rows, track, measured = {}, flight.track, {}
@@ -101,10 +122,29 @@ def echo_rows(
                 *_measure(scene, radar, airspace, flight, effect, hits),
             )
         rows[check, mode] = (
-            route_row(scene, radar, track, check, mode, *measured[effect]),
+            route_row(doubt, scene, radar, track, check, mode, *measured[effect]),
             measured[effect][0],
         )
     return rows
+
+
+def free_of_all_m(airspace: Airspace, flight: Flight, rows: Iterable[Row], shadow_top_m: float) -> float:
+    """From where up an affected route is free of everything. Climbing out of one effect can lead into another."""
+    free_m = [row.values["free_above_amsl_m"] for row in rows if row.verdict == CONCERN]
+    if not free_m or np.isnan(free_m).any():
+        return np.nan
+    known_m = max(*free_m, shadow_top_m) - 1
+    highest_m = ssr_space.highest_affected_m(
+        airspace.interrogator,
+        airspace.turbines[flight.near],
+        flight.aircraft,
+        airspace.lift_m(flight.range_m),
+        ssr_space.ALL_EFFECTS,
+        float(known_m),
+        ALTITUDE_STEP_M,
+    )
+    lowest_m = (highest_m // ALTITUDE_STEP_M + 1) * ALTITUDE_STEP_M
+    return lowest_m if lowest_m <= CEILING_M else np.nan
 
 
 def _measure(

@@ -25,7 +25,9 @@ class SecondaryShadows:
 
     def __init__(self, scene: Scene, radar: Radar, airspace: Airspace) -> None:
         self._scene, self._radar, self._airspace = scene, radar, airspace
-        self._edge_m = min(airspace.max_range_m, _USUAL_RANGE_M if radar.max_range_m is None else np.inf)
+        self._edge_m = radar.max_range_m or _USUAL_RANGE_M
+        if radar.max_range_m is None:
+            scene.assume(radar.name, "range for shadows", "250 NM", "Usual for an en-route radar.")
         # The shorter wave casts the deeper shadow.
         self.shadows = TowerShadows.of(scene, radar, REPLY_WAVELENGTH_M, self._edge_m)
         lines = self.shadows.lines
@@ -33,6 +35,7 @@ class SecondaryShadows:
             scene.tower_diameter_m, np.maximum(lines.range_m, 1), REPLY_WAVELENGTH_M, scene.limit("shadow")
         )
         self.length_m = np.where(self.shadows.casts, np.minimum(length_m, self._edge_m - lines.range_m), 0.0)
+        self.reach_m = float(np.max(lines.range_m + self.length_m, where=self.shadows.casts, initial=0))
         self.top_amsl_m = ray_altitude_m(
             lines.site.amsl_m, self.shadows.top_slope, lines.range_m + self.length_m, scene.k_factor
         )
@@ -50,9 +53,8 @@ class SecondaryShadows:
         deep = behind_m <= self.length_m[turbine]
         inside = deep & (track.amsl_m[point] <= top_m)
         self._on_routes[turbine[inside]] = True
-        return np.isin(np.arange(len(track.lat)), point[inside]), float(
-            np.ceil(top_m[deep].max())
-        ) if inside.any() else np.nan
+        shaded = np.isin(np.arange(len(track.lat)), point[inside])
+        return shaded, float(np.ceil(top_m[deep].max(initial=-np.inf)))
 
     def table(self, mode: str, floor_amsl_m: Floats) -> FindingTable:
         """Call after `along` for every route."""
@@ -74,6 +76,8 @@ class SecondaryShadows:
             + ("where aircraft fly." if flown[i] else "below the airspace.")
             + " At full range it takes the signal under the sensitivity." * bool(lost[i])
             if shadows.casts[i]
+            else "It lies beyond the radar's range."
+            if lines.range_m[i] >= self._edge_m
             else "The radar does not see its tower."
             for i in range(len(lost))
         ]

@@ -14,7 +14,7 @@ from standoff.physics.ssr import FALSE_TARGET_DELAY_US, METRES_PER_US, MODES
 
 # One bit an effect.
 S_SUPPRESSION, S_GARBLE, AC_SUPPRESSION, S_REPLY, AC_REPLY, FALSE_TARGET = (1 << bit for bit in range(6))
-_ALL = (1 << 6) - 1
+ALL_EFFECTS = (1 << 6) - 1
 # Columns of a turbine and of an aircraft. ECHO is the cross-section times the terrain's share, over the range squared.
 EAST, NORTH, UP, BEARING, ECHO = range(5)
 # An aircraft's last column: the least UP at which the radar sees it, or infinity beyond its range.
@@ -34,6 +34,7 @@ class Interrogator(NamedTuple):
     beamwidth_rad: float
     sidelobe: float
     back_share: float
+    max_range_m: float
 
 
 @kernel
@@ -52,7 +53,10 @@ def _effects(radar: Interrogator, turbines: Floats, i: int, aircraft: Floats, j:
     echo, direct_m2 = turbines[i, ECHO] / onward_m2, east_m**2 + north_m**2 + up_m**2
     turbine_m = math.sqrt(turbines[i, EAST] ** 2 + turbines[i, NORTH] ** 2 + turbines[i, UP] ** 2)
     delay_us = (turbine_m + math.sqrt(onward_m2) - math.sqrt(direct_m2)) / METRES_PER_US
-    found = FALSE_TARGET if delay_us >= FALSE_TARGET_DELAY_US and echo * radar.uplink_m4 > 1 else 0
+    plotted = turbine_m + math.sqrt(onward_m2) <= radar.max_range_m
+    found = (
+        FALSE_TARGET if plotted and delay_us >= FALSE_TARGET_DELAY_US and echo * radar.uplink_m4 > 1 else 0
+    )
     if up_m < aircraft[j, SEEN_ABOVE]:
         return found
     # While the beam sweeps over the aircraft, its axis comes this near to the turbine.
@@ -80,7 +84,7 @@ def effects_of_any(radar: Interrogator, turbines: Floats, aircraft: Floats) -> I
     for j in prange(len(aircraft)):
         for i in range(len(turbines)):
             found[j] |= _effects(radar, turbines, i, aircraft, j, aircraft[j, UP])
-            if found[j] == _ALL:
+            if found[j] == ALL_EFFECTS:
                 break
     return found
 
