@@ -11,6 +11,7 @@ from scenes import (
     verdicts,
     write_round_origin,
 )
+from standoff.report.sections.zone import section
 
 HIGH = {"height": "300 m"}
 
@@ -32,7 +33,7 @@ HIGH = {"height": "300 m"}
 )
 def test_zones_change_at_their_published_distances(tmp_path, keys, limits_km, expected):
     table = layout(*((90, km * 1000 + step) for km in limits_km for step in (-1, 1)))
-    result = assessed(tmp_path, table, radar=[radar(**HIGH, **keys)])
+    result = assessed(tmp_path, table, radar=[radar(**HIGH, **keys)], scope={"checks": ["zone"]})
     assert verdicts(result, "zone")[::2] == expected[:-1]
     assert verdicts(result, "zone")[1::2] == expected[1:]
     names = values(result, "zone", "zone")
@@ -76,3 +77,11 @@ def test_a_study_can_replace_a_rule_set(tmp_path):
 def test_turbines_taller_than_the_rule_foresaw_are_pointed_out(tmp_path):
     usual, tall = found(assessed(tmp_path, layout((0, 9_000, 140, 120), (0, 9_500, 150, 120))), "zone")
     assert ("200 m" in usual.reason, "200 m" in tall.reason) == (False, True)
+
+
+def test_the_report_asks_nobody_to_move_a_turbine_that_already_stands(tmp_path):
+    def action(status):
+        result = assessed(tmp_path, layout((0, 400)), farm={"status": status}, scope={"checks": ["zone"]})
+        return section(result, *result.tables).action
+
+    assert ("Move T1" in action("proposed"), "Move" in action("existing")) == (True, False)

@@ -20,6 +20,7 @@ from standoff.report.blocks import (
     worst,
     worst_first,
 )
+from standoff.report.sections._proposed import is_proposed, of_which_proposed
 from standoff.report.sections._shared import all_clear
 
 _MOST_TILTS_DRAWN = 4
@@ -28,21 +29,21 @@ _MOST_TILTS_DRAWN = 4
 def section(assessment: Assessment, table: FindingTable) -> Section:
     radar, limit_percent = assessment.radar(table.victim), assessment.study.limits.blockage_percent
     inside, blocked = table.verdict >= CONCERN, table.numbers("turbine_blockage_fraction")
-    finding, action = all_clear(table, "No turbine reaches into a beam."), ""
+    finding, action = all_clear(table, "No turbine reaches into a beam's half-power width."), ""
     if inside.any():
         finding = (
-            f"The beam meets {inside.sum():,} of {counted(len(table), 'turbine')}. "
-            f"They block up to {blocked[inside].max():.1%} of it; the limit is {limit_percent:g} %."
+            f"The beam meets {inside.sum():,} of {counted(len(table), 'turbine')}"
+            f"{of_which_proposed(assessment, table, inside)}. "
+            f"They block up to {100 * blocked[inside].max():.1f} % of it; the limit is {limit_percent:g} %."
         )
         clear_deg = table.values["tip_elevation_deg"][inside].max() + (radar.beamwidth_v_deg or 0) / 2
         action = (
             f"Flag rain and wind data on {sector(table.values['bearing_deg'][inside])}, "
             f"or take it from a tilt of {np.ceil(clear_deg * 10) / 10:g}° or more."
         )
-    if table.count(CONFLICT):
-        names = table.source[
-            worst_first(table, table.values["own_blockage_fraction"])[: table.count(CONFLICT)]
-        ]
+    if (movable := (table.verdict == CONFLICT) & is_proposed(assessment, table)).any():
+        order = worst_first(table, table.values["own_blockage_fraction"])
+        names = table.source[order[movable[order]]]
         action = f"Move or lower {listed(names.tolist(), most=3)}, to bring the blockage under {limit_percent:g} %."
 
     def blocks() -> list[Block]:
@@ -79,6 +80,8 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
                 Column("Blocks (%)", 100 * table.values["own_blockage_fraction"], 1),
                 Column("With those in line (%)", 100 * blocked, 1),
             ]
+            # With no turbine in a beam, the last three columns would be empty.
+            columns = columns if inside.any() else columns[:3]
             found += [
                 _panorama(panorama, radar, table),
                 Table("", by_tilt),

@@ -18,6 +18,7 @@ from standoff.report.blocks import (
     worst,
 )
 from standoff.report.plots.plan import east_north_km, frame, polar_image
+from standoff.report.sections._proposed import of_which_proposed
 from standoff.report.sections._shared import all_clear, places
 
 
@@ -34,7 +35,7 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
     if harmful.any():
         finding = sentences(
             f"The detection threshold rises by up to {rise_db[harmful].max():.0f} "
-            f"dB round {counted(harmful.sum(), 'turbine')}.",
+            f"dB round {counted(harmful.sum(), 'turbine')}{of_which_proposed(assessment, table, harmful)}.",
             finding,
         )
         filler = coverage.values.get("filled_by", [None])[0]
@@ -43,9 +44,11 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
             if filler
             else "add a radar that sees the area from another side"
         )
+        window_m = table.values["window_m"][harmful].max()
+        far_m = min(range_m.max() + window_m, assessment.radar(table.victim).max_range_m or np.inf)
         action = (
             "Small targets may be missed near the turbines, "
-            f"{between(range_m.min(), range_m.max())} out on {sector(bearing_deg)}; {cure}."
+            f"{between(max(range_m.min() - window_m, 0), far_m)} out on {sector(bearing_deg)}; {cure}."
         )
 
     def blocks() -> list[Block]:
@@ -105,7 +108,8 @@ def _maps(coverage: CoverageMap, east_km: np.ndarray, north_km: np.ndarray) -> F
                 vmin=0,
                 vmax=most,
             )
-            axes.plot(east_km, north_km, "k.", ms=2)
+            axes.plot(east_km, north_km, "o", ms=2.6, mfc="white", mec="black", mew=0.4)
+            axes.grid(False)
             axes.plot(0, 0, "k*", ms=9)
             axes.label_outer()
             figure.colorbar(image, location="top", label=label, shrink=0.9)

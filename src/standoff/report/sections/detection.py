@@ -16,6 +16,7 @@ from standoff.report.blocks import (
     unknown_sentence,
     worst,
 )
+from standoff.report.sections._proposed import of_which_proposed
 from standoff.report.sections._shared import places
 
 
@@ -29,7 +30,8 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
     )
     if detected.any():
         finding = (
-            f"The radar detects {detected.sum():,} of {counted(len(table), 'turbine')}, "
+            f"The radar detects {detected.sum():,} of {counted(len(table), 'turbine')}"
+            f"{of_which_proposed(assessment, table, detected)}, "
             f"by up to {margin_db[detected].max():.0f} dB."
         )
         if behind := int((detected & hidden).sum()):
@@ -63,17 +65,20 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             Column("Undetected up to (m)", table.values["max_undetected_tip_agl_m"], 0),
         ]
         evidence = finding_table(table, margin_db, columns)
-        if not (sight := assessment.tables_of("line_of_sight", table.victim)):
-            return [evidence]
+        across, label = table.values["range_m"] / 1e3, "Range (km)"
+        sight = assessment.tables_of("line_of_sight", table.victim)
+        # Where the terrain hides none, the echo goes by range alone.
+        if by_sight := bool(sight and hidden.any()):
+            across = -sight[0].values["margin_m"]
+            label = "Height of the tip over the sight line (m); hidden to the left"
         with figures.drawing(9, 3) as figure:
-            axes, over_m = figure.subplots(), -sight[0].values["margin_m"]
-            axes.plot(over_m, table.values["tower_echo_dbm"], "s", ms=4, mfc="none", label="Tower")
-            axes.plot(over_m, table.values["rotor_echo_dbm"], "^", ms=4, label="Rotor")
+            axes = figure.subplots()
+            axes.plot(across, table.values["tower_echo_dbm"], "s", ms=4, mfc="none", label="Tower")
+            axes.plot(across, table.values["rotor_echo_dbm"], "^", ms=4, label="Rotor")
             axes.axhline(radar.sensitivity_dbm, color=figures.RED, lw=1, label="Sensitivity")
-            axes.axvline(0, color=figures.GREY, lw=1, ls=":", label="Tip just in sight")
-            axes.set(
-                xlabel="Height of the tip over the sight line (m); hidden to the left", ylabel="Echo (dBm)"
-            )
+            if by_sight:
+                axes.axvline(0, color=figures.GREY, lw=1, ls=":", label="Tip just in sight")
+            axes.set(xlabel=label, ylabel="Echo (dBm)")
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
         caption = "Each turbine's echoes at their strongest, before any clutter filter."
         return [Figure(figures.inline(figure), caption), evidence]

@@ -1,11 +1,14 @@
 """The report on ghost targets."""
 
+from typing import Any
+
 import numpy as np
 
 from standoff.checks.ghost import PlanDisplay
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CONCERN, FindingTable
 from standoff.model.words import between, counted, distance, sector
+from standoff.physics.arrays import Floats
 from standoff.report import figures
 from standoff.report.blocks import (
     Block,
@@ -19,24 +22,32 @@ from standoff.report.blocks import (
     worst,
 )
 from standoff.report.plots.plan import east_north_km, frame
+from standoff.report.sections._proposed import of_which_proposed
 from standoff.report.sections._shared import all_clear
+
+_CLOSE_UP_KM = 3.0
+_MOST_LANE_GHOSTS = 300
+_FARTHEST_M = 500_000.0
 
 
 def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) -> Section:
     casting, margin_db = table.verdict == CONCERN, table.numbers("margin_db")
-    displays = assessment.evidence_of(PlanDisplay, table.victim)
+    radar, displays = assessment.radar(table.victim), assessment.evidence_of(PlanDisplay, table.victim)
+    # Each casting turbine's ghost, the strongest last.
+    strongest = np.column_stack([table.numbers("ghost_range_m"), table.numbers("ghost_bearing_deg")])[casting]
+    strongest = strongest[np.argsort(margin_db[casting])]
     finding, action = all_clear(table, "No turbine casts a ghost above the threshold."), ""
     if casting.any():
         finding = (
-            f"Ghosts come from {casting.sum():,} of {counted(len(table), 'turbine')}, "
+            f"Ghosts come from {casting.sum():,} of {counted(len(table), 'turbine')}"
+            f"{of_which_proposed(assessment, table, casting)}, "
             f"up to {margin_db[casting].max():.0f} dB above the threshold."
         )
-        range_m = np.concatenate([table.values["ghost_range_m"][casting], displays[0].turbine_ghosts[:, 0]])
-        bearing_deg = np.concatenate(
-            [table.values["ghost_bearing_deg"][casting], displays[0].turbine_ghosts[:, 1]]
-        )
+        range_m, bearing_deg = np.concatenate(
+            [strongest, *(np.concatenate([one.turbine_ghosts, one.lane_ghosts]) for one in displays)]
+        ).T
         means = {"marine": "AIS or a second radar", "primary": "secondary radar"}.get(
-            assessment.radar(table.victim).kind, "a neighbouring radar"
+            radar.kind, "a neighbouring radar"
         )
         action = (
             f"Expect false echoes {between(range_m.min(), range_m.max())} out on {sector(bearing_deg)}, "
@@ -55,10 +66,17 @@ def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) 
             Column("On bearing (°)", table.values["ghost_bearing_deg"], 0),
             Column("By screening (dB)", table.values["screening_margin_db"], 0),
         ]
-        least = distance(np.nanmax(table.values["screening_distance_m"]))
-        note = f"The screening model, with its fixed spacings, ships all round and no terrain, would ask for {least}."
+        note = (
+            "“By screening” is after Park, Lee and Oh (2026): fixed spacings, ships all round and no terrain"
+        )
+        note += ", at the average power" * (radar.average_power_dbm is not None)
+        least_m = np.nanmax(table.values["screening_distance_m"])
+        if least_m > (radar.max_range_m or _FARTHEST_M):
+            note += ". By it no distance within the radar's range is enough."
+        else:
+            note += f". It would ask for {distance(least_m)}."
         return [
-            *(_plan(display) for display in displays if casting.any()),
+            *(_plan(display, strongest) for display in displays if casting.any()),
             finding_table(table, margin_db, columns, note=note),
         ]
 
@@ -66,42 +84,47 @@ def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) 
     return Section("Ghost targets", worst(table, *routes), finding, action, blocks, weight=5)
 
 
-def _plan(display: PlanDisplay) -> Figure:
-    with figures.drawing(9, 5) as figure:
-        axes = figure.subplots()
-        for index, lane in enumerate(display.lanes):
-            axes.plot(
-                *east_north_km(*lane.T),
-                "--",
-                color=figures.BLUE,
-                lw=0.9,
-                label=None if index else "Shipping route",
-            )
-        for places, marker, colour, size, name in (
-            (display.turbines, "o", figures.GREEN, 4, "Turbine, true echo"),
-            (display.ship, "s", figures.BLUE, 6, "The worst-placed ship, true echo"),
-            (display.turbine_ghosts, "x", figures.ORANGE, 5, "Ghost between turbines"),
-            (display.ship_ghosts, "+", figures.RED, 7, "Ghost of that ship"),
-            (np.zeros((1, 2)), "*", "black", 10, "Radar"),
-        ):
-            if len(places):
-                axes.plot(*east_north_km(*places.T), marker, color=colour, ms=size, label=name)
-        frame(
-            axes,
-            *east_north_km(
-                *np.concatenate(
-                    [display.turbine_ghosts, display.ship_ghosts, display.ship, np.zeros((1, 2))]
-                ).T
-            ),
-        )
-        for ring_km in np.unique(np.abs(np.arange(1, 12) * np.diff(axes.get_xticks())[0])):
-            axes.plot(
-                *east_north_km(ring_km * 1e3, np.linspace(0, 360, 121)), color="#c4cad2", lw=0.6, zorder=0
-            )
-        axes.grid(False)
-        figure.legend(loc="outside upper center", ncols=3)
-    caption = (
-        "The radar's plan display, with each turbine's strongest pairing. "
-        "The map has a layer of where ships cast ghosts."
+def _plan(display: PlanDisplay, strongest: Floats) -> Figure:
+    """All that is shown, and beside it the ground round the strongest ghost."""
+    ghosts = np.concatenate([display.turbine_ghosts, display.ship_ghosts, display.lane_ghosts, strongest])
+    east_km, north_km = east_north_km(*np.concatenate([display.turbines, ghosts]).T)
+    close = np.hypot(east_km - east_km[-1], north_km - north_km[-1]) < _CLOSE_UP_KM
+    views = [
+        east_north_km(*np.concatenate([ghosts, display.ship, np.zeros((1, 2))]).T),
+        (east_km[close], north_km[close]),
+    ]
+    # The close-up is worth its room only if it is much larger in scale.
+    views = views[: 1 + bool(np.ptp(views[0], axis=1).max() > 6 * _CLOSE_UP_KM)]
+    with figures.drawing(10, 4.8) as figure:
+        panels = figure.subplots(1, len(views), squeeze=False)[0]
+        for axes, view, title in zip(panels, views, ("", "Round the strongest ghost"), strict=False):
+            _draw(axes, display)
+            frame(axes, *view)
+            for ring_km in np.arange(1, 12) * np.diff(panels[0].get_xticks())[0]:
+                ring = east_north_km(ring_km * 1e3, np.linspace(0, 360, 361))
+                axes.plot(*ring, color="#c4cad2", lw=0.6, zorder=0)
+            axes.grid(False)
+            axes.set(title=title)
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    caption = "The radar's plan display, with each turbine's strongest pairing."
+    return Figure(
+        figures.inline(figure),
+        caption + " The map has a layer of where ships cast ghosts." * len(display.ship),
     )
-    return Figure(figures.inline(figure), caption)
+
+
+def _draw(axes: Any, display: PlanDisplay) -> None:
+    for index, lane in enumerate(display.lanes):
+        name = None if index else "Shipping route"
+        axes.plot(*east_north_km(*lane.T), "--", color=figures.BLUE, lw=0.9, label=name)
+    passing = display.lane_ghosts[:: len(display.lane_ghosts) // _MOST_LANE_GHOSTS + 1]
+    for places, marker, colour, size, name in (
+        (passing, ".", figures.GREY, 2, "Ghosts of a passing ship"),
+        (display.turbines, "o", figures.GREEN, 4, "Turbine, true echo"),
+        (display.ship, "s", figures.BLUE, 6, "The worst-placed ship, true echo"),
+        (display.turbine_ghosts, "x", figures.ORANGE, 5, "Ghost between turbines"),
+        (display.ship_ghosts, "+", figures.RED, 7, "Ghost of that ship"),
+        (np.zeros((1, 2)), "*", "black", 10, "Radar"),
+    ):
+        if len(places):
+            axes.plot(*east_north_km(*places.T), marker, color=colour, ms=size, label=name)

@@ -7,6 +7,7 @@ from standoff.checks.sightlines import Sightlines
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, VERDICTS, FindingTable
 from standoff.model.words import counted, height
+from standoff.physics.arrays import Floats
 from standoff.report.blocks import (
     Block,
     Column,
@@ -64,9 +65,15 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             Column("Crest at (km)", values["crest_range_m"] / 1000, 1),
             Column("Reversed by", [_reversed_by(table, row) for row in range(len(table))]),
         ]
-        return [finding_table(table, over_m, columns, most), _profiles(assessment, table, most)]
+        return [finding_table(table, _exposure(table), columns, most), _profiles(assessment, table, most)]
 
     return Section("Line of sight", worst(table), sentences(*parts, unknown_sentence(table)), action, blocks)
+
+
+def _exposure(table: FindingTable) -> Floats:
+    """Grows with the angle that the radar sees of a turbine, or as a hidden one nears the sight line."""
+    over_m = -table.values["margin_m"]
+    return np.where(over_m > 0, over_m / np.maximum(table.values["range_m"], 1), over_m)
 
 
 def _reversed_by(table: FindingTable, row: int) -> str:
@@ -78,7 +85,7 @@ def _profiles(assessment: Assessment, table: FindingTable, most: int) -> Gallery
     (lines,) = assessment.evidence_of(Sightlines, table.victim)
     turbines, k_factor = assessment.study.turbines, assessment.study.atmosphere.k_factor
     pictures = []
-    for row in worst_first(table, -table.values["margin_m"])[:most].tolist():
+    for row in worst_first(table, _exposure(table))[:most].tolist():
         turbine, verdict = int(table.turbine[row]), VERDICTS[table.verdict[row]]
         sizes_m = turbines.hub_height_agl_m[turbine], turbines.rotor_diameter_m[turbine]
         label = f"Terrain from {table.victim} to {table.source[row]}"

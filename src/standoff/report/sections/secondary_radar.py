@@ -1,6 +1,7 @@
 """The report on a secondary radar, with Mode S beside Mode A/C."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,21 @@ from standoff.checks.secondary_radar import Slices
 from standoff.checks.ssr_airspace import EFFECTS, HARMS, MODE_NAMES
 from standoff.checks.ssr_routes import FlightEvidence
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, CONCERN, FindingTable
-from standoff.model.words import between, counted, height, listed, sector
+from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable
+from standoff.model.words import between, counted, distance, height, listed, sector
 from standoff.report import figures
-from standoff.report.blocks import Block, Column, Figure, Section, Table, sentences, unknown_sentence, worst
+from standoff.report.blocks import (
+    Block,
+    Column,
+    Figure,
+    Section,
+    Table,
+    finding_table,
+    sentences,
+    unknown_sentence,
+    worst,
+)
+from standoff.report.sections._proposed import of_which_proposed
 from standoff.report.sections._shared import all_clear, places
 
 _LOOKS = {
@@ -21,6 +33,12 @@ _LOOKS = {
     "ssr_shadow": (figures.GREY, None),
 }
 _MOST_ROUTES_DRAWN, _MOST_ROUTE_ROWS = 3, 60
+# These are the same in both modes, and shown once.
+_ALIKE = ("ssr_false_target", "ssr_shadow")
+_DISTINCT = [(check, mode) for check in HARMS for mode in MODE_NAMES if mode == "S" or check not in _ALIKE]
+_FOOT_M = 0.3048
+# A route that would have to climb more than this is better moved.
+_USUAL_CLIMB_M = 1_000.0
 
 
 def section(assessment: Assessment, *tables: FindingTable) -> Section:
@@ -30,8 +48,10 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
         for table in tables
         if table.via
         for row in np.flatnonzero(table.verdict == CONCERN).tolist()
+        if (table.check, table.values["mode"][row]) in _DISTINCT
     ]
     first, name = tables[0], tables[0].victim
+    crossed = [one for one in assessment.evidence_of(FlightEvidence, name) if any(one.stretches_m.values())]
     harming = {
         mode: np.any([by_turbine[check, mode].verdict == CONCERN for check in HARMS], axis=0)
         for mode in MODE_NAMES
@@ -45,41 +65,37 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
                 if any(by_turbine[check, mode].count(CONCERN) for mode in MODE_NAMES)
             ]
         )
-        finding = (
-            f"Of {counted(len(first), 'turbine')}, {harming['S'].sum():,} disturb Mode "
-            f"S and {harming['AC'].sum():,} Mode A/C, by {harms}."
+        in_s, in_ac = (
+            f"{harming[mode].sum():,}{of_which_proposed(assessment, first, harming[mode])}"
+            for mode in MODE_NAMES
         )
+        finding = (
+            f"Of {counted(len(first), 'turbine')}, Mode S is disturbed by {in_s} and Mode A/C by {in_ac}"
+        )
+        finding += f", with {harms}."
         _, bearing_deg = places(assessment, first)
         action = f"Keep flight procedures out of the mapped regions on {sector(bearing_deg[either])}."
     if hit:
         routes = listed(list(dict.fromkeys(table.victim for table, _ in hit)), most=3)
-        free_m = max(np.nan_to_num(table.numbers("free_above_amsl_m")[row], nan=np.inf) for table, row in hit)
-        finding += f" The regions reach {routes}."
-        action = (
-            f"Fly {routes} at {height(free_m)} or higher past the farm, or reroute."
-            if np.isfinite(free_m)
-            else f"Reroute {routes}: no altitude is free."
-        )
+        flown_m = max((flight.track.amsl_m.max() for flight in crossed), default=np.inf)
+        longest_m = max(table.values["affected_m"][row] for table, row in hit)
+        finding += f" The regions reach {routes}, for up to {distance(longest_m)}."
+        action = _route_action(hit, routes, flown_m)
     elif any(table.via for table in tables) and all(worst(table) == CLEAR for table in tables if table.via):
         finding += " No flight route of the study is affected."
+    if open_routes := [table for table in tables if table.via and worst(table) == UNKNOWN]:
+        finding = sentences(finding, open_routes[0].reason[0])
 
     def blocks() -> list[Block]:
         found: list[Block] = []
         for slices in assessment.evidence_of(Slices, name):
-            found += (
-                [_comparison(slices, by_turbine), _section_figure(slices)]
-                if slices.section_bits.any()
-                else []
-            )
-        crossed = [
-            flight
-            for flight in assessment.evidence_of(FlightEvidence, name)
-            if any(flight.stretches_m.values())
-        ]
+            found += [_comparison(slices, by_turbine)] if either.any() else []
+            found += [_section_figure(slices)] if slices.section_bits.any() else []
         return [
             *found,
             *([_route_table(hit)] if hit else []),
             *map(_route_figure, crossed[:_MOST_ROUTES_DRAWN]),
+            *([_turbine_table(by_turbine)] if either.any() else []),
         ]
 
     return Section(
@@ -92,25 +108,52 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
     )
 
 
+def _route_action(hit: Sequence[tuple[FindingTable, int]], routes: str, flown_m: float) -> str:
+    free_m = np.max([table.numbers("free_of_all_above_amsl_m")[row] for table, row in hit])
+    if np.isnan(free_m):
+        return f"Reroute {routes}: no altitude is free."
+    free = f"{height(free_m)} ({np.ceil(free_m / _FOOT_M / 100) * 100:,.0f} ft)"
+    if free_m > flown_m + _USUAL_CLIMB_M:
+        return f"Reroute {routes}, or cover those stretches with another radar: they are free only from {free} up."
+    return f"Fly {routes} at {free} or higher past the farm, or reroute."
+
+
 def _comparison(slices: Slices, by_turbine: dict[tuple[str, str], FindingTable]) -> Table:
-    columns = [Column("Effect", [harm.capitalize() for harm in HARMS.values()])]
-    columns += [
-        Column(f"Turbines, {name}", [by_turbine[check, mode].count(CONCERN) for check in HARMS], 0)
-        for mode, name in MODE_NAMES.items()
-    ]
-    columns += [
-        Column(
-            f"At {height(altitude_m)}, {name} (km²)",
-            [
-                slices.area_m2(level, EFFECTS[check, mode]) / 1e6 if (check, mode) in EFFECTS else np.nan
-                for check in HARMS
-            ],
-            1,
+    names = ["Turbines", *(f"km² at {height(altitude_m)}" for altitude_m in slices.altitudes_amsl_m)]
+    columns = [Column("", names)]
+    for check, mode in _DISTINCT:
+        areas_km2 = [
+            slices.area_m2(level, EFFECTS[check, mode]) / 1e6 if (check, mode) in EFFECTS else np.nan
+            for level in range(len(slices.altitudes_amsl_m))
+        ]
+        columns.append(
+            Column(_label(check, mode), [by_turbine[check, mode].count(CONCERN), *np.ceil(areas_km2)], 0)
         )
-        for level, altitude_m in enumerate(slices.altitudes_amsl_m)
-        for mode, name in MODE_NAMES.items()
+    return Table(
+        "Areas are for all turbines together, rounded up. Each is a layer on the map.",
+        columns,
+        is_budget=True,
+    )
+
+
+def _label(check: str, mode: str) -> str:
+    return f"{HARMS[check].capitalize()}, {'both modes' if check in _ALIKE else MODE_NAMES[mode]}"
+
+
+def _turbine_table(by_turbine: dict[tuple[str, str], FindingTable]) -> Table:
+    first = by_turbine["ssr_interrogation", "S"]
+    together = replace(first, verdict=np.max([table.verdict for table in by_turbine.values()], axis=0))
+    columns = [
+        Column("Range (km)", first.values["range_m"] / 1e3, 1),
+        Column("Terrain loss (dB)", first.values["terrain_loss_db"], 0),
+        *(
+            Column(f"{_label(*key)} (m)", by_turbine[key].values["top_amsl_m"].round(-2), 0)
+            for key in _DISTINCT
+            if key in EFFECTS
+        ),
     ]
-    return Table("Areas are for all turbines together. Each is a layer on the map.", columns)
+    note = "The altitude up to which each turbine has each effect."
+    return finding_table(together, first.values["echo_reach_m"], columns, note=note)
 
 
 def _section_figure(slices: Slices) -> Figure:
@@ -171,8 +214,7 @@ def _route_table(hit: Sequence[tuple[FindingTable, int]]) -> Table:
 
     columns = [
         Column("Route", [table.victim for table, _ in shown]),
-        Column("Effect", [HARMS[table.check] for table, _ in shown]),
-        Column("Mode", [MODE_NAMES[table.values["mode"][row]].removeprefix("Mode ") for table, row in shown]),
+        Column("Effect", [_label(table.check, table.values["mode"][row]) for table, row in shown]),
         Column("For (km)", [table.values["affected_m"][row] / 1e3 for table, row in shown], 1),
         Column("From the route's start", [table.values["stretches"][row] for table, row in shown]),
         Column("Free from (m)", [table.values["free_above_amsl_m"][row] for table, row in shown], 0),
@@ -185,21 +227,22 @@ def _route_table(hit: Sequence[tuple[FindingTable, int]]) -> Table:
 
 
 def _route_figure(flight: FlightEvidence) -> Figure:
+    half_m = flight.track.step_m / 2
     with figures.drawing(9, 3) as figure:
         above, below = figure.subplots(2, sharex=True, height_ratios=[1, 2])
         above.plot(flight.track.along_m / 1e3, flight.track.amsl_m, color="black")
-        for row, ((check, _), stretches_m) in enumerate(flight.stretches_m.items()):
+        for row, ((check, _), stretches_m) in enumerate((key, flight.stretches_m[key]) for key in _DISTINCT):
             bars = [
-                (start / 1e3, max(end - start, flight.track.length_m / 400) / 1e3)
+                (start / 1e3, max(end - start, len(flight.track.along_m) * half_m / 200) / 1e3)
                 for start, end in stretches_m
             ]
             below.broken_barh(bars, (row - 0.35, 0.7), color=_LOOKS[check][0])
-        names = [f"{HARMS[check].capitalize()}, {MODE_NAMES[mode]}" for check, mode in flight.stretches_m]
+        names = [_label(*key) for key in _DISTINCT]
         below.set(
             yticks=range(len(names)),
             yticklabels=names,
             ylim=(len(names) - 0.5, -0.5),
             xlabel="Distance along the route (km)",
         )
-        above.set(ylabel="Altitude (m)", xlim=(0, flight.track.length_m / 1e3))
+        above.set(ylabel="Altitude (m)", xlim=(flight.track.along_m[[0, -1]] + [-half_m, half_m]) / 1e3)
     return Figure(figures.inline(figure), f"The affected stretches of {flight.track.route.name}.")

@@ -15,24 +15,31 @@ from standoff.report.blocks import (
     unknown_sentence,
     worst,
 )
+from standoff.report.sections._proposed import of_which_proposed
 from standoff.report.sections._shared import all_clear
 
 
 def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) -> Section:
     deep, limit_db = table.verdict == CONCERN, assessment.study.limits.shadow_db
     length_m = table.numbers("length_m")
-    finding, action = all_clear(table, "No tower is in sight to cast a shadow."), ""
+    to_the_edge = (
+        length_m + table.numbers("range_m") > (assessment.radar(table.victim).max_range_m or np.inf) - 1
+    )
+    finding, action = all_clear(table, "No tower is in sight and in range to cast a shadow."), ""
     if deep.any():
-        finding = (
-            f"Shadows of {limit_db:g} dB or more reach up to {distance(length_m[deep].max())} "
-            f"behind {counted(deep.sum(), 'tower')}."
+        towers = counted(deep.sum(), "tower") + of_which_proposed(assessment, table, deep)
+        finding = f"Echoes are {limit_db:g} dB weaker or more in narrow strips behind {towers}, "
+        finding += (
+            "out to the end of the radar's range."
+            if (to_the_edge & deep).any()
+            else f"for up to {distance(length_m[deep].max())}."
         )
         where = f"beyond {distance(table.values['range_m'][deep].min())} on {sector(table.values['bearing_deg'][deep])}"
         action = f"Expect small targets to fade as they cross behind the towers, {where}."
     elif (length_m > assessment.study.limits.shadow_length_m).any():
-        finding = "The long shadows all fall on land."
+        finding = "The long shadows all fall on land, or on water that the radar does not see."
     elif np.isfinite(length_m).any():
-        finding = f"Every shadow fades to under {limit_db:g} dB within {distance(np.nanmax(length_m))} of its tower."
+        finding = f"No shadow of {limit_db:g} dB or more is longer than {distance(np.nanmax(length_m))}."
 
     def blocks() -> list[Block]:
         columns = [

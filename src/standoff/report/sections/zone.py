@@ -7,6 +7,7 @@ from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, VERDICTS, FindingTable, Verdict
 from standoff.model.words import distance, listed
 from standoff.report.blocks import Block, Column, Section, Table, sentences, unknown_sentence, worst
+from standoff.report.sections._proposed import is_proposed
 from standoff.report.summary import agreeing
 
 
@@ -22,6 +23,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         "",
     )
     if graver:
+        proposed = is_proposed(assessment, table)
         first, inside = graver[0]
         reach = f", within {distance(first.within_m)}" if first.within_m else ""
         finding = f"{agreeing(inside.sum(), 'turbine stands', 'turbines stand')} in “{first.name}”{reach}"
@@ -31,8 +33,13 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         )
         if others := sum(int(inside.sum()) for _, inside in graver[1:]):
             finding += f" Milder zones hold {others:,} more."
+        # What already stands is the baseline, and nobody is asked to move it.
+        planned = [(zone, within & proposed) for zone, within in graver if (within & proposed).any()]
+        first, inside = planned[0] if planned else graver[0]
         names = listed(table.source[inside].tolist(), most=3)
-        if first.verdict == "conflict":
+        if not planned:
+            action = "Those turbines already stand; no proposed one is added to them."
+        elif first.verdict == "conflict":
             beyond = f" beyond {distance(first.within_m)}" if first.within_m else ""
             action = f"Move {names}{beyond}, or remove {'it' if inside.sum() == 1 else 'them'}."
         elif first.asks:
