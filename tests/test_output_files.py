@@ -148,6 +148,15 @@ def test_the_workbook_keeps_text_as_text_and_numbers_as_numbers(sea, out):
     assert sum(book[check].max_row - 1 for check in {one.check for one in sea.findings}) == len(sea.findings)
 
 
+def test_the_workbook_shows_long_texts_whole_and_numbers_under_their_headings(out):
+    book = openpyxl.load_workbook(out / "results.xlsx")
+    sheet = book["Warnings"]
+    longest = max(sheet["A"], key=lambda cell: len(cell.value))
+    assert longest.alignment.wrap_text
+    assert sheet.row_dimensions[longest.row].height >= 30
+    assert {cell.alignment.horizontal for cell in book["Summary"]["D"]} == {"right"}
+
+
 def test_the_tip_limit_is_the_hidden_height_over_the_sea(out):
     with rasterio.open(out / "results-tip-limit.tif") as raster:
         assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"

@@ -18,6 +18,7 @@ from standoff.model.findings import VERDICTS, FindingTable, Value, plain_values
 
 _FILLS = {"clear": "#d9efe4", "unknown": "#e3e6ea", "concern": "#ffe9c2", "conflict": "#f8d0d3"}
 _MOST_CHARACTERS_WIDE = 70
+_LINE_PT, _TALLEST_ROW_PT = 15, 409
 
 _Sheet = tuple[str, Sequence[str], Iterable[Sequence[Value]]]
 
@@ -67,24 +68,36 @@ def _counts(assessment: Assessment) -> Iterator[list[Value]]:
 
 def _write_sheet(book: Any, name: str, headings: Sequence[str], rows: Sequence[Sequence[Value]]) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
+    # Numbers keep to the right, and would seem to stand under the next heading. The indent clears the filter's button.
+    right = {"align": "right", "indent": 2}
+    number_style, bold_right = book.add_format(right), book.add_format(right | {"bold": True, "bottom": 1})
+    wrapped = book.add_format({"text_wrap": True})
     fills = {verdict: book.add_format({"bg_color": colour}) for verdict, colour in _FILLS.items()}
     for column, heading in enumerate(headings):
-        sheet.write_string(0, column, heading, bold)
-        width = max(len(heading) + 3, 11)
+        is_text = any(isinstance(row[column], str) for row in rows)
+        sheet.write_string(0, column, heading, bold if is_text else bold_right)
+        width = max(len(heading) + 4, 11 if is_text else 14)
         # Each cell is written by its type: `write` would turn text into formulas and hyperlinks.
         for number, row in enumerate(rows, start=1):
             cell = row[column]
             if isinstance(cell, bool):
-                sheet.write_boolean(number, column, cell)
+                sheet.write_boolean(number, column, cell, number_style)
             elif isinstance(cell, float | int):
-                sheet.write_number(number, column, cell)
+                sheet.write_number(number, column, cell, number_style)
             elif cell:
                 width = max(width, len(cell) + 1)
                 if cell.startswith("<r>") and cell.endswith("</r>"):
                     # XlsxWriter would take it for the XML of rich text, and not escape it.
                     sheet.write_rich_string(number, column, cell[0], cell[1], cell[2:])
                 else:
-                    sheet.write_string(number, column, cell, fills.get(cell))
-        sheet.set_column(column, column, min(width, _MOST_CHARACTERS_WIDE) if len(headings) > 1 else width)
+                    # A reason's caveat comes last, and must not be cut off.
+                    style = wrapped if len(cell) >= _MOST_CHARACTERS_WIDE else fills.get(cell)
+                    sheet.write_string(number, column, cell, style)
+        sheet.set_column(column, column, min(width, _MOST_CHARACTERS_WIDE))
+    # LibreOffice does not fit a row to its wrapped text.
+    for number, row in enumerate(rows, start=1):
+        longest = max((len(cell) for cell in row if isinstance(cell, str)), default=0)
+        if longest >= _MOST_CHARACTERS_WIDE:
+            sheet.set_row(number, min(_LINE_PT * (longest // _MOST_CHARACTERS_WIDE + 1), _TALLEST_ROW_PT))
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), len(headings) - 1)
