@@ -22,7 +22,8 @@ from scenes import (
     write_study,
 )
 from standoff.planning.assignment import Options, assign
-from standoff.planning.repair import REMOVAL_COST, Leeway, possible_moves
+from standoff.planning.mender import REMOVAL_COST
+from standoff.planning.moves import Leeway, possible_moves
 
 END = {"height": "140 m", "gain": "40 dBi"}
 LINK = {
@@ -167,3 +168,22 @@ def test_a_conflict_that_can_only_become_a_concern_is_moved_not_removed(tmp_path
     )
     assert [verdicts(one, "zone") for one in (repair.before, repair.after)] == [["conflict"], ["concern"]]
     assert 100 <= repair.changes[0].move_m <= 125
+
+
+def test_clearing_every_concern_reaches_the_checks_that_need_the_whole_layout(tmp_path):
+    """Two towers 300 m apart cast ghosts by each other, which no small move cures."""
+    write_round_origin(tmp_path / "land.tif", lambda lat, lon: 5 + 0 * lat, cells=50)
+    table, radars = layout((45, 3_000), (45, 3_300)), [radar(preset="l-band-surveillance")]
+    study = {"terrain": {"files": ["land.tif"]}, "radar": radars, "scope": {"checks": ["ghost"]}}
+    repair = repaired(tmp_path, table, {"clear": "concern", "max_move": "20 m"}, **study)
+    assert verdicts(repair.before, "ghost") == ["concern", "concern"]
+    assert [one.action for one in repair.changes] == ["remove"]
+    assert "ghost" in repair.changes[0].reason
+    assert (repair.not_cleared(), repair.is_least) == ([], False)
+
+
+def test_a_radar_out_of_the_studys_reach_does_not_stop_a_move(tmp_path):
+    far = radar(**place(90, 12_000))
+    scope = {"checks": ["link_clearance", "line_of_sight"], "radar_reach": "5 km"}
+    repair = repaired(tmp_path, layout((90, 40)), radar=[far], link=[LINK], scope=scope)
+    assert [one.action for one in repair.changes] == ["move"]

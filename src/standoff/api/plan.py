@@ -22,7 +22,8 @@ from standoff.model.arguments import Arguments
 from standoff.model.findings import Assumption
 from standoff.model.study import Study
 from standoff.planning.ceiling import Ceiling, Wish, compute_ceiling, degree_sheet
-from standoff.planning.repair import Leeway, Repair, compute_repair
+from standoff.planning.moves import Leeway
+from standoff.planning.repair import Repair, compute_repair
 from standoff.planning.sheet import Sheet, terrain_sheet
 from standoff.planning.siting import Place, Siting, compute_siting, high_points
 from standoff.terrain.geodesy import destination, wrap_deg
