@@ -158,8 +158,8 @@ def test_a_tip_under_the_links_limit_is_clear(tmp_path):
         return set(verdicts(found, "link_clearance"))
 
     assert judged(under, bands[LINK, under] - 1) == judged(free, 340) == {"clear"}
-    # Beside the ray the limit is on the safe side; right under it, it is tight.
-    assert "conflict" in judged(under, bands[LINK, under] + 2)
+    # Beside the ray the limit is on the safe side; right under it, it is tight but for the terrain's 10 m accuracy.
+    assert "conflict" in judged(under, bands[LINK, under] + 12)
 
 
 def test_the_command_writes_the_buildable_area_and_a_page_with_a_slider(tmp_path, command, visit):

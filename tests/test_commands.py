@@ -108,7 +108,7 @@ def test_an_interrupted_run_leaves_earlier_results_whole(tmp_path, command, monk
     code, _, errors = command(
         "assess", write_study(tmp_path, layout((0, 5_000)), scope=ONE_CHECK), "--out", tmp_path / "out"
     )
-    assert (code, "interrupted" in errors) == (2, True)
+    assert (code, "interrupted" in errors) == (130, True)
     assert contents(tmp_path / "out") == before
 
 

@@ -399,3 +399,11 @@ def test_every_real_raster_gives_the_heights_that_gdal_reads(shared):
             stored, (x, y) = dataset.read(1)[row, column], dataset.xy(row, column)
         lon, lat = raster.projection.to_wgs84.transform(x, y)
         assert Terrain([raster]).ground(lat, lon).amsl_m == pytest.approx(stored, abs=0.01), path.name
+
+
+def test_a_turbine_in_an_undeclared_void_is_not_hidden_by_its_depth(tmp_path):
+    def pitted(lat, lon):
+        return np.where(from_origin_m(lat, lon, away(45, 5_000)) < 500, -999.0, 0.0)
+
+    write_round_origin(tmp_path / "land.tif", pitted, cells=110)
+    assert verdicts(assessed(tmp_path, layout((45, 5_000)), DEM)) == ["unknown"]

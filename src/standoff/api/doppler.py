@@ -15,8 +15,8 @@ from standoff.checks.doppler_scene import Model
 from standoff.checks.run import Progress
 from standoff.checks.scene import Scene, open_scene
 from standoff.errors import ArgumentError, did_you_mean
+from standoff.formats.crs import parse_crs
 from standoff.formats.mesh_file import read_mesh
-from standoff.formats.positions import parse_crs
 from standoff.formats.turbine_shape import read_turbine_shape
 from standoff.model import fields, units
 from standoff.model.arguments import Arguments

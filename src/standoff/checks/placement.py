@@ -14,7 +14,7 @@ from standoff.terrain.geodesy import earth_centred_m, place_name, range_and_bear
 from standoff.terrain.mosaic import Terrain
 
 _NEAR_M, _FAR_M = 300_000.0, 1_000_000.0
-_DEEPEST_POLDER_M = -7.0
+_DEEPEST_POLDER_M, _DEEPEST_LAND_M = -7.0, -450.0
 # Heights are stored in single precision.
 _GROUND_TOLERANCE_M = 0.01
 
@@ -97,6 +97,9 @@ def place_turbines(terrain: Terrain, study: Study) -> Footing:
     doubt[np.isnan(turbines.rotor_diameter_m)] = "No rotor_diameter is given for it."
     doubt[np.isnan(turbines.hub_height_agl_m)] = "No hub_height is given for it."
     doubt[np.isnan(ground.amsl_m)] = "It stands on a void in the terrain."
+    doubt[ground.amsl_m < _DEEPEST_LAND_M] = (
+        "Its ground is lower than any land: a seabed, or a code for a void."
+    )
     outside = np.flatnonzero(ground.is_uncovered)
     tiles = [
         tile_name(lat, lon) for lat, lon in zip(turbines.lat[outside], turbines.lon[outside], strict=True)

@@ -15,7 +15,7 @@ from standoff.errors import ArgumentError
 app = typer.Typer(
     help="What a wind farm or a radar will disturb, by how much, and what would fix it.",
     epilog="Start with: standoff demo. "
-    "Exit codes: 0 done, 1 --fail-on met or a download failed, 2 bad input or Ctrl-C.",
+    "Exit codes: 0 done, 1 --fail-on met or a download failed, 2 bad input, 130 interrupted.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -67,4 +67,4 @@ def main() -> None:
         sys.exit(2)
     except KeyboardInterrupt:
         print("Error: interrupted. No file is left half written; run the command again.", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(130)

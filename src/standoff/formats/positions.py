@@ -8,7 +8,6 @@ import pyproj
 
 from standoff.errors import InputError
 from standoff.formats import column_names
-from standoff.formats.crs import parse_crs
 from standoff.formats.headings import Role
 from standoff.formats.position_headings import require_degrees, require_grid
 from standoff.formats.table import Table
@@ -17,8 +16,6 @@ from standoff.model.turbines import TableSource
 from standoff.model.words import distance, listed
 from standoff.physics.arrays import Bools, Floats
 from standoff.terrain.geodesy import range_and_bearing, reproject, wrap_deg
-
-__all__ = ["POSITION_ROLES", "Notes", "parse_crs", "read_positions"]
 
 POSITION_ROLES = {
     "lat": Role(column_names.LAT),

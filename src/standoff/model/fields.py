@@ -1,5 +1,6 @@
 """The base of every table in a study file, and the field types that they share."""
 
+from functools import cache
 from typing import Annotated, Any, Self, TypeVar, cast
 
 from pydantic import (
@@ -130,13 +131,21 @@ class Antenna(Place):
         return self
 
 
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    """Kept, because making one takes far longer than using it."""
+    return TypeAdapter(kind)
+
+
 def validated(kind: type[_Value], given: object) -> _Value:
     """A table or a value as its type, or an `InputError` on its first fault."""
     try:
         is_table = isinstance(kind, type) and issubclass(kind, BaseModel)
         return cast(
             _Value,
-            cast(Any, kind).model_validate(given) if is_table else TypeAdapter(kind).validate_python(given),
+            cast(Any, kind).model_validate(given)
+            if is_table
+            else _adapter(cast(Any, kind)).validate_python(given),
         )
     except ValidationError as errors:
         fault = errors.errors()[0]

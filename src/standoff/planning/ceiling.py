@@ -73,15 +73,12 @@ class Ceiling:
 
     def picture(self, relief: Relief, most_cells: int = 900) -> Grid:
         """The limit over a relief's area. Each cell has the lowest of those under it, and is unknown if one is."""
-        from rasterio.transform import from_bounds
         from rasterio.warp import Resampling, reproject
 
         scale = min(most_cells / max(relief.values.shape), 1)
         rows, columns = (max(round(count * scale), 2) for count in relief.values.shape)
-        values, target = (
-            np.full((rows, columns), -1, np.float32),
-            from_bounds(relief.west, relief.south, relief.east, relief.north, columns, rows),
-        )
+        values = np.full((rows, columns), -1, np.float32)
+        target = degree_sheet(relief.south, relief.west, relief.north, relief.east, rows, columns).transform
         frames = {
             "src_transform": self.sheet.transform,
             "src_crs": self.sheet.wkt,
