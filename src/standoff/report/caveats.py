@@ -22,7 +22,8 @@ _BY_CHECKS = {
         "zone",
     ): "Most distances of the built-in zones come from secondary sources. Confirm them with the authority.",
     ("detection", "ghost"): "For echoes and ghosts, towers and blades are ideal cylinders. Sensitivity time "
-    "control, lobes from the sea's reflection and second-time-around echoes are left out.",
+    "control, lobes from the sea's reflection and second-time-around echoes are left out. "
+    "So are ghosts by way of blades or aircraft.",
     ("shadow",): "Shadows are those of the towers. Blades, which shade only in passing, are left out.",
     ("desensitisation", "lost_coverage"): "Lost coverage is for a cell-averaging detector on one pulse. "
     "A radar that integrates pulses or has a wind-farm filter may lose less.",
