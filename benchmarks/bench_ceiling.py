@@ -54,8 +54,10 @@ def own_profiles_m(folder, tile, site, lat, lon):
 
 
 def spread(error_m):
+    size_m = np.abs(error_m)
     return (
-        f"{100 * np.mean(error_m <= 3):.1f} % within 3 m; 95 % within {np.nanpercentile(error_m, 95):.1f} m"
+        f"{100 * np.mean(size_m <= 3):.2f} % within 3 m; 95 % within {np.nanpercentile(size_m, 95):.1f} m; "
+        f"at worst {np.nanmax(error_m):.0f} m too high"
     )
 
 
@@ -73,7 +75,7 @@ def measure(folder, tile, lat, lon):
     ours_s = best_seconds(compute)
     whole_s, whole_mb = standoff_process("ceiling", study, "--out", folder / "out", repeats=2)
     show(
-        f"Ceiling of {sheet.rows}² cells",
+        f"Ceiling of {Path(tile).name[:7]}, {sheet.rows}² cells",
         f"{ours_s:.2f} s ({ours_s / gdal_s:.2f} of the baseline); whole command {whole_s:.1f} s, {whole_mb:.0f} MB",
         f"gdal_viewshed, whole process: {gdal_s:.2f} s, {gdal_mb:.0f} MB",
     )
@@ -92,8 +94,8 @@ def measure(folder, tile, lat, lon):
         )
     show(
         f"Its error from {CELLS:,} cells' own profiles",
-        spread(np.abs(ours_m)),
-        f"gdal_viewshed: {spread(np.abs(gdal_m))}",
+        spread(ours_m),
+        f"gdal_viewshed: {spread(gdal_m)}",
     )
 
 

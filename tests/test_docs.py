@@ -163,6 +163,13 @@ def test_every_flag_is_under_its_command_and_none_is_invented():
         assert written == {flag for flag in flags if flag.startswith("--")}, name
 
 
+def test_every_value_of_a_finding_is_under_its_check(example):
+    common, *sections = text_of("values.md").split("\n## ")
+    for check, name in {(table.check, name) for table in example.tables for name in table.values}:
+        (section,) = (one for one in sections if f"`{check}`" in one.partition("\n")[0])
+        assert f"`{re.sub(r'^tilt[0-9]+', 'tilt1', name)}`" in common + section, (check, name)
+
+
 def test_every_check_has_its_caveat_in_the_report():
     assert set().union(*SECTIONS) == set().union(*_BY_CHECKS)
 

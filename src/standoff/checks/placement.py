@@ -143,7 +143,11 @@ def _misplaced(terrain: Terrain, study: Study) -> list[tuple[str, Bools]]:
 
     lat, lon = turbines.lat[strays], turbines.lon[strays]
     far = to_nearest_site_m(lat, lon) > _FAR_M
-    open_question, found = far | (not terrain.outside_is_sea), []
+    asked = far | (not terrain.outside_is_sea)
+    strays, lat, lon, far = strays[asked], lat[asked], lon[asked], far[asked]
+    if not len(strays):
+        return []
+    open_question, found = np.ones(len(strays), bool), []
     for slip, mended_lat, mended_lon in _slips(lat, lon):
         fits = terrain.covers(mended_lat, mended_lon) | (
             far & (to_nearest_site_m(mended_lat, mended_lon) < _NEAR_M)

@@ -113,10 +113,14 @@ class Table:
 
     def _read(self, key: str, read: Callable[[str], float], unread: Bools | None = None) -> Floats:
         values = np.full(len(self), np.nan)
-        for index, cell in enumerate(map(numbers.tidy, self.texts(key))):
-            if not numbers.is_missing(cell):
+        # A register repeats a few sizes thousands of times.
+        known: dict[str, float] = {}
+        for index, text in enumerate(self.texts(key)):
+            if text in known:
+                values[index] = known[text]
+            elif not numbers.is_missing(cell := numbers.tidy(text)):
                 try:
-                    values[index] = read(cell)
+                    values[index] = known[text] = read(cell)
                 except ValueError as error:
                     if unread is not None:
                         unread[index] = True
