@@ -10,6 +10,7 @@ from pyarrow import parquet
 import standoff
 from scenes import (
     assessed,
+    assumed,
     found,
     layout,
     place,
@@ -135,3 +136,39 @@ def test_a_raster_past_the_limit_is_refused(tmp_path):
     )
     with pytest.raises(standoff.InputError, match="the limit is"):
         assessed(tmp_path, layout((0, 900)), {"files": ["vast.vrt"]})
+
+
+@pytest.mark.parametrize(
+    ("typed", "slip"), [({"lon": -10}, "longitude has the wrong sign"), ({"lat": 10, "lon": 60}, "swapped")]
+)
+def test_a_mistyped_radar_gets_a_hint_and_what_is_far_off_is_listed(tmp_path, typed, slip):
+    write_round_origin(tmp_path / "land.tif", ridge, cells=50)
+    ends = {"tx": place(180, 900_000, height="30 m"), "rx": place(180, 920_000, height="30 m")}
+    study = {
+        "terrain": {"files": ["land.tif"]},
+        "link": [{"name": "Abroad", "kind": "microwave", "frequency": "7 GHz"} | ends],
+        "scope": {"checks": ["zone", "link_terrain"], "radar_reach": "50 km", "link_reach": "2 km"},
+    }
+    strays, table = [radar(name="Typo", **typed), radar(name="Far", lat=40)], layout((45, 5_000))
+    assessment = assessed(tmp_path, table, radar=[radar(), *strays], **study)
+    notes = assumed(assessment)
+    assert (notes["scope", "radars not assessed"], notes["scope", "links not assessed"]) == (
+        "Typo and Far",
+        "Abroad",
+    )
+    assert [warning.split(",")[0] for warning in assessment.warnings if slip in warning] == ["Typo"]
+    with pytest.raises(standoff.InputError, match=slip):
+        assessed(tmp_path, table, radar=strays, **study)
+
+
+def test_a_kept_part_holds_no_note_on_another_radar_and_no_altered_byte(tmp_path):
+    def run(**keys):
+        radars = [radar(**keys), radar(name="S", max_range="50 km", **place(0, 900))]
+        study = write_study(tmp_path, layout((90, 20_000)), radar=radars, scope={"checks": ["zone"]})
+        return standoff.assess(standoff.load_study(study), parts=tmp_path / "parts")
+
+    assert ("R", "max_range") in assumed(run())
+    assert ("R", "max_range") not in assumed(second := run(max_range="60 km"))
+    for part in (tmp_path / "parts").iterdir():
+        part.write_bytes(part.read_bytes().replace(b"Zone 3", b"Zone 4"))
+    assert run(max_range="60 km").findings == second.findings

@@ -8,6 +8,7 @@ import numpy as np
 from standoff.checks.catalogue import CHECKS, Check
 from standoff.checks.placement import Footing
 from standoff.checks.scene import Outcome, Scene
+from standoff.checks.strays import WouldReach, is_off_terrain, note_left_out, warn_of_slips
 from standoff.errors import InputError, did_you_mean
 from standoff.model.findings import Assumption
 from standoff.model.link import Link
@@ -23,6 +24,10 @@ MOST_PAIRS_IN_FULL = 500_000
 _LARGE_STUDY_REACH_M = {"radar_reach": 300_000.0, "link_reach": 2_000.0}
 _VHF_REACH_M = 30_000.0
 _LINK_PIECE_M = 1_000.0
+
+
+class NothingToAssessError(InputError):
+    """No check has a finding to give."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +74,24 @@ def chosen_checks(study: Study) -> list[Check]:
 
 
 def plan(study: Study, footing: Footing) -> list[Job]:
+    if not (jobs := _jobs(study, footing)):
+        raise _nothing_to_assess(study)
+    return jobs
+
+
+def _nothing_to_assess(study: Study, hints: str = "") -> InputError:
+    if not (study.radars or study.links):
+        cause = "Add a [[radar]] or [[link]]."
+    else:
+        cause = hints or ("Widen its [scope]." if len(study.turbines) else "Add a [[farm]].")
+    return NothingToAssessError(f"{study.path}: there is nothing to assess. {cause}")
+
+
+def _jobs(study: Study, footing: Footing) -> list[Job]:
     """A turbine whose position is in doubt is in every reach, so that it is not passed over."""
     checks, victims, jobs = chosen_checks(study), list[Radar | Link]([*study.radars, *study.links]), []
     doubtful = np.flatnonzero(footing.is_misplaced)
-    for victim, near in zip(victims, _in_reach(study), strict=True):
+    for victim, near in zip(victims, in_reach(study), strict=True):
         turbines = np.union1d(near, doubtful).astype(int)
         names = tuple(
             check.name
@@ -80,19 +99,61 @@ def plan(study: Study, footing: Footing) -> list[Job]:
             if victim.kind in check.kinds and (len(turbines) or not check.needs_turbines)
         )
         jobs += [Job(victim, names, turbines)] * bool(names)
-    if not jobs:
-        cause = (
-            "Add a [[radar]] or [[link]]."
-            if not victims
-            else "Add a [[farm]]."
-            if not len(study.turbines)
-            else "Widen its [scope]."
-        )
-        raise InputError(f"{study.path}: there is nothing to assess. {cause}")
     return jobs
 
 
-def _in_reach(study: Study) -> list[Ints]:
+def placed_jobs(whole: Scene) -> list[Job]:
+    """The plan, less what is both out of reach and off the terrain. The scene gets a note of all that is left out."""
+    study, checks = whole.study, chosen_checks(whole.study)
+    planned = {job.victim.name: job for job in _jobs(study, whole.footing)}
+    lonely = [
+        victim
+        for victim in list[Radar | Link]([*study.radars, *study.links])
+        if (study.scope.radar_reach_m if isinstance(victim, Radar) else study.scope.link_reach_m)
+        and (victim.name not in planned or whole.footing.is_misplaced[planned[victim.name].turbines].all())
+    ]
+    left_out = [
+        one
+        for one in lonely
+        if len(study.turbines)
+        and any(one.kind in check.kinds for check in checks)
+        and (one.name not in planned or is_off_terrain(whole.terrain, one))
+    ]
+    for victim in left_out:
+        planned.pop(victim.name, None)
+    if lonely:
+        warn_of_slips(whole, lonely, _reach_test(study))
+    if not planned:
+        raise _nothing_to_assess(study, " ".join(whole.warnings))
+    note_left_out(whole, left_out, "No turbine is in reach.")
+    return list(planned.values())
+
+
+def _reach_test(study: Study) -> WouldReach:
+    from scipy.spatial import KDTree
+
+    turbines_m = earth_centred_m(study.turbines.lat, study.turbines.lon)
+    receivers = np.array([(link.rx.lat, link.rx.lon) for link in study.links]).reshape(-1, 2)
+    # A radar out of a receiver's reach is missed as a source of interference.
+    for_links, for_radars = KDTree(turbines_m), KDTree(np.vstack([turbines_m, earth_centred_m(*receivers.T)]))
+
+    def would_reach(victim: Radar | Link, lat: Floats, lon: Floats) -> bool:
+        ends_m = earth_centred_m(lat, lon)
+        reach_m = study.scope.radar_reach_m if isinstance(victim, Radar) else _link_reach_m(study, victim)
+        tree = for_radars if isinstance(victim, Radar) else for_links
+        # A circle round the whole link is near enough for a hint.
+        half_m = np.linalg.norm(ends_m[0] - ends_m[-1]) / 2
+        return bool(tree.query(ends_m.mean(axis=0))[0] <= half_m + (reach_m or 0))
+
+    return would_reach
+
+
+def _link_reach_m(study: Study, link: Link) -> float:
+    """Radio scatter comes from much farther than a dish's."""
+    return max(study.scope.link_reach_m or 0, _VHF_REACH_M * (link.kind == "vhf"))
+
+
+def in_reach(study: Study) -> list[Ints]:
     """For each radar and then each link, through a spatial index on earth-centred positions."""
     scope, turbines = study.scope, study.turbines
     everything: Ints = np.arange(len(turbines))
@@ -118,9 +179,7 @@ def _in_reach(study: Study) -> list[Ints]:
         if scope.link_reach_m is None:
             found.append(everything)
             continue
-        # Radio scatter comes from much farther than a dish's.
-        reach_m = max(scope.link_reach_m, _VHF_REACH_M) if link.kind == "vhf" else scope.link_reach_m
-        groups = tree.query_ball_point(_along(link), np.hypot(reach_m, _LINK_PIECE_M / 2))
+        groups = tree.query_ball_point(_along(link), np.hypot(_link_reach_m(study, link), _LINK_PIECE_M / 2))
         found.append(np.array(sorted({index for group in groups for index in group}), int))
     return found
 
@@ -171,10 +230,10 @@ class JobTask:
 
     def run(self, terrain: Terrain, whole: Scene | None) -> Part:
         # Jobs on all the turbines share one scene, and with it each radar's profiles.
-        shares = whole is not None and len(self.job.turbines) == len(whole.turbines)
-        scene = (
-            whole if whole and shares else Scene(self.study, terrain, self.footing.take(self.job.turbines))
-        )
+        if whole and whole.study is self.whole and len(self.job.turbines) == len(whole.turbines):
+            scene = whole
+        else:
+            scene = Scene(self.study, terrain, self.footing.take(self.job.turbines))
         outcomes = tuple(
             check.run(scene, self.job.victim) for check in CHECKS if check.name in self.job.checks
         )

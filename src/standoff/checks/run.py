@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from standoff.checks.jobs import JobTask, Part, plan, scoped
+from standoff.checks.jobs import Job, JobTask, NothingToAssessError, Part, placed_jobs, scoped
 from standoff.checks.relief import relief_round, study_points
 from standoff.checks.scene import Scene, open_scene
+from standoff.checks.strays import is_off_terrain
 from standoff.checks.workshop import Workshop
-from standoff.errors import InputError
 from standoff.model.assessment import Assessment
 from standoff.model.radar import Radar
 from standoff.model.study import Study
@@ -25,20 +25,22 @@ def run_checks(
     study, report = scoped(study), progress or (lambda *_: None)
     report(0, 1, "terrain")
     with open_scene(study) as whole:
-        jobs, parts = plan(study, whole.footing), list[Part]()
+        notes = Scene(study, whole.terrain, whole.footing)
+        jobs, parts = placed_jobs(notes), list[Part]()
         # A site that does not fit the terrain is refused before any work is done.
         for job in jobs:
             whole.site(job.victim) if isinstance(job.victim, Radar) else whole.ends(job.victim)
         report(0, len(jobs), jobs[0].victim.name)
-        for part in (workshop or Workshop()).run([JobTask(job, study, whole.footing) for job in jobs], whole):
+        for part in (workshop or Workshop()).run(_tasks(whole, jobs), whole):
             parts.append(part)
             report(len(parts), len(jobs), jobs[len(parts)].victim.name if len(parts) < len(jobs) else "map")
-        notes = Scene(study, whole.terrain, whole.footing)
         note_terrain(notes)
-        relief = relief_round(whole.terrain, *study_points(study, ~whole.footing.is_misplaced))
+        relief = relief_round(
+            whole.terrain, *study_points(_without_strays(whole, jobs), ~whole.footing.is_misplaced)
+        )
     found = [(job, outcome) for job, part in zip(jobs, parts, strict=True) for outcome in part.outcomes]
     if not any(outcome.tables for _, outcome in found):
-        raise InputError(
+        raise NothingToAssessError(
             f"{study.path}: there is nothing to assess. Add a [[farm]] or a [[radar]], or widen its [scope]."
         )
     return Assessment(
@@ -77,6 +79,27 @@ def run_checks(
         turbine_ground_amsl_m=whole.footing.amsl_m,
         relief=relief,
     )
+
+
+def _without_strays(whole: Scene, jobs: list[Job]) -> Study:
+    """Without the radars and links that have no job and lie off the terrain's files."""
+    study, names = whole.study, {job.victim.name for job in jobs}
+    radars = tuple(
+        radar
+        for radar in study.radars
+        if radar.name in names or whole.terrain.covers(np.array([radar.lat]), np.array([radar.lon]))[0]
+    )
+    links = tuple(link for link in study.links if link.name in names)
+    has_reach = study.scope.radar_reach_m or study.scope.link_reach_m
+    return replace(study, radars=radars, links=links) if has_reach else study
+
+
+def _tasks(whole: Scene, jobs: list[Job]) -> list[JobTask]:
+    """A radar off the terrain cannot fill in for another, but a link must still count it as a source."""
+    study = whole.study
+    radars = tuple(radar for radar in study.radars if not is_off_terrain(whole.terrain, radar))
+    grounded = study if len(radars) == len(study.radars) else replace(study, radars=radars)
+    return [JobTask(job, grounded if isinstance(job.victim, Radar) else study, whole.footing) for job in jobs]
 
 
 def note_terrain(scene: Scene) -> None:

@@ -1,9 +1,11 @@
 """Runs tasks in this process or on Dask, and keeps what is finished so that an interrupted run resumes."""
 
 import hashlib
+import io
 import os
 import pickle
 import threading
+import zlib
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -59,8 +61,11 @@ class Workshop:
                     running[missing[0]] = client.submit(_on_worker, tasks[missing[0]].packed(), pure=False)
                     missing.popleft()
                 if (result := _load(file) if file and index not in running else None) is None:
+                    # A kept part shares no scene, or it would keep the other tasks' notes after they change.
                     result = (
-                        running.pop(index).result() if index in running else task.run(whole.terrain, whole)
+                        running.pop(index).result()
+                        if index in running
+                        else task.run(whole.terrain, None if file else whole)
                     )
                     if file:
                         _keep(result, file)
@@ -171,17 +176,24 @@ class _PartReader(pickle.Unpickler):
 def _load(file: Path) -> Any:
     """None if the part is absent or damaged; it is then computed again."""
     try:
-        with file.open("rb") as stream:
-            return _PartReader(stream).load()
+        data = file.read_bytes()
+        is_whole = data[-4:] == _checksum(memoryview(data)[:-4])
+        return _PartReader(io.BytesIO(data)).load() if is_whole else None
     except (OSError, EOFError, ValueError, pickle.UnpicklingError):
         return None
+
+
+def _checksum(data: bytes | memoryview) -> bytes:
+    return zlib.crc32(data).to_bytes(4)
 
 
 def _keep(result: object, file: Path) -> None:
     scratch = file.with_suffix(f".{os.getpid()}")
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
-        scratch.write_bytes(pickle.dumps(result, protocol=5))
+        data = pickle.dumps(result, protocol=5)
+        with scratch.open("wb") as stream:
+            stream.writelines([data, _checksum(data)])
         scratch.replace(file)
     except OSError as error:
         raise InputError(
