@@ -8,8 +8,10 @@ import shapely
 import standoff
 from scenes import (
     EFFECTIVE_RADIUS_M,
+    GEOD,
     RIDGE_HIDDEN_M,
     assessed,
+    assumed,
     away,
     from_origin_m,
     layout,
@@ -21,7 +23,9 @@ from scenes import (
     write_grid,
     write_round_origin,
     write_study,
+    write_surface,
 )
+from standoff.planning.ceiling import degree_sheet
 from standoff.terrain.horizons import trace_horizons
 from standoff.terrain.mosaic import Terrain, read_rasters
 
@@ -228,3 +232,94 @@ def test_rays_that_skip_low_ground_find_the_horizon_of_plain_profiles(tmp_path, 
             plain.slope[plain.range_m < range_m - 60], abs=3e-4
         )
         assert np.mean((traced.gap_m < range_m) == np.isfinite(profiles.gaps().start_m)) > 0.99
+
+
+def mapped(folder, terrain=LAND, options=None, **tables):
+    return standoff.map_ceiling(
+        standoff.load_study(write_study(folder, None, terrain, **tables)), **options or {}
+    )
+
+
+def at(ceiling, lat, lon):
+    row, column = np.rint(ceiling.sheet.cell_of(lat, lon)).astype(int)
+    return ceiling.bands[:, row, column]
+
+
+def holds(ceiling, lat, lon):
+    return shapely.intersects_xy(shapely.union_all(ceiling.buildable()), lon, lat)
+
+
+def northward(start_m, end_m, origin, **keys):
+    tx, rx = (place(0, range_m, origin, height="60 m", **keys) for range_m in (start_m, end_m))
+    return {"name": "L", "kind": "microwave", "frequency": "6 GHz", "tx": tx, "rx": rx}
+
+
+def test_coarse_polygons_hold_no_hilltop_link_or_zone_between_the_centres(tmp_path):
+    hill, foot = away(60, 19_500), away(90, 19_000)
+
+    def land(lat, lon):
+        return ridge(lat, lon) + 90 * (from_origin_m(lat, lon, hill) < 150)
+
+    write_round_origin(tmp_path / "land.tif", land, cells=220)
+    link, options = northward(0, 5_000, foot, gain="35 dBi"), {"resolution": "3 km", "tip_height": "150 m"}
+    ceiling = mapped(tmp_path, LAND, options, link=[link])
+    assert holds(ceiling, *away(30, 20_000))
+    assert not holds(ceiling, *hill)
+    # The rotor's radius of 75 m reaches the ray from either side.
+    beside = [away(90, aside_m, away(0, 2_500, foot)) for aside_m in range(-75, 76, 15)]
+    assert not holds(ceiling, *np.array(beside).T).any()
+    assert at(ceiling, *away(0, 2_500, foot))[LINK] < 60
+    at_sea = mapped(tmp_path, {"outside": "sea"}, options | {"avoid": "conflict"})
+    assert [holds(at_sea, *away(turn, 490)) for turn in range(0, 360, 45)] == [False] * 8
+    assert holds(at_sea, *away(0, 8_000))
+    assert "sampled every 3 km" in mapped(tmp_path, LAND, {"resolution": "3 km"}).warnings[0]
+
+
+def test_polygons_are_cut_at_the_antimeridian(tmp_path):
+    grid = rasterio.Affine(500, 0, 805_000, 0, -500, 8_150_000)
+    write_surface(tmp_path / "land.tif", lambda lat, lon: 5 + 0 * lat, grid, (40, 60), "EPSG:32760")
+    options = {"tip_height": "150 m", "avoid": "conflict"}
+    ceiling = mapped(tmp_path, LAND, options, radar=[radar(lat=-16.8, lon=179.97)])
+    assert holds(ceiling, -16.8, [179.9, -179.9, 0, 179.97]).tolist() == [True, True, False, False]
+
+
+def test_a_void_code_is_no_place_to_build_and_a_seabed_is_named(tmp_path):
+    def pitted(lat, lon):
+        return np.where(from_origin_m(lat, lon, away(45, 6_000)) < 800, -999, -30)
+
+    write_round_origin(tmp_path / "land.tif", pitted, cells=80)
+    ceiling = mapped(tmp_path)
+    assert np.isnan(at(ceiling, *away(45, 6_000))).all()
+    assert any("seabed" in warning for warning in ceiling.warnings)
+
+
+def test_a_link_without_gains_or_terrain_is_kept_free_and_far_ones_are_listed(tmp_path):
+    write_round_origin(tmp_path / "land.tif", lambda lat, lon: 5 + 0 * lat, cells=150)
+    foot = away(90, 10_000)
+    links = [northward(5_000, 40_000, foot), northward(0, 9_000, (40, 10)) | {"name": "Abroad"}]
+    radars = [radar(name="Far", lat=40), radar(name="Typo", lon=-10, max_range="90 km")]
+    ceiling = mapped(tmp_path, radar=radars, link=links)
+    assert at(ceiling, *away(0, 15_000, foot))[LIMIT] == 0
+    # A dish of 3.7 m has a near field of 3D²/λ = 822 m at 6 GHz.
+    assert [at(ceiling, *away(0, north_m, foot))[LIMIT] for north_m in (4_300, 3_900)] == [0, np.inf]
+    notes = assumed(ceiling)
+    assert (notes["scope", "radars not assessed"], notes["scope", "links not assessed"]) == (
+        "Far and Typo",
+        "Abroad",
+    )
+    assert [warning.split(",")[0] for warning in ceiling.warnings if "wrong sign" in warning] == ["Typo"]
+
+
+def test_tiles_join_into_the_same_map(tmp_path, monkeypatch):
+    write_round_origin(tmp_path / "land.tif", ridge, cells=110)
+    radars = [radar(), radar(name="Near", kind="secondary", max_range="3 km", **place(45, 20_000))]
+    whole = mapped(tmp_path, radar=radars).bands
+    monkeypatch.setattr("standoff.planning.ceiling._TILE_CELLS", 64)
+    assert np.isclose(mapped(tmp_path, radar=radars).bands, whole, atol=1).mean() > 0.995
+
+
+def test_areas_follow_the_ellipsoid():
+    """By the geodesic area of the northern half of a wide sheet."""
+    sheet, north = degree_sheet(25, 0, 50, 1, 100, 4), np.indices((100, 4))[0] < 50
+    expected_m2 = GEOD.polygon_area_perimeter([0, 1, 1, 0], [37.5, 37.5, 50, 50])[0]
+    assert sheet.area_m2(north) == pytest.approx(expected_m2, rel=0.01)

@@ -187,3 +187,48 @@ def test_a_radar_out_of_the_studys_reach_does_not_stop_a_move(tmp_path):
     scope = {"checks": ["link_clearance", "line_of_sight"], "radar_reach": "5 km"}
     repair = repaired(tmp_path, layout((90, 40)), radar=[far], link=[LINK], scope=scope)
     assert [one.action for one in repair.changes] == ["move"]
+
+
+def test_a_missing_key_does_not_have_a_turbine_removed(tmp_path):
+    link = LINK | {"tx": place(180, 5_000, height="140 m")}
+    repair = repaired(tmp_path, layout((90, 5)), {"clear": "concern"}, **ON_THE_LINK | {"link": [link]})
+    assert [one.action for one in repair.changes] == ["move"]
+    assert [row["verdict"] for row in repair.not_cleared()] == ["unknown"]
+
+
+def test_a_link_is_cleared_though_a_radar_still_sees_the_turbine(tmp_path):
+    """The rotor, the Fresnel zone and the uncertainty need 60 + 15 + 25 m."""
+    scope, radars = {"checks": ["link_clearance", "line_of_sight"]}, [radar(**place(90, 9_000))]
+    repair = repaired(tmp_path, layout((90, 85)), link=[LINK], radar=radars, scope=scope)
+    assert [verdicts(one, "link_clearance") for one in (repair.before, repair.after)] == [
+        ["concern"],
+        ["clear"],
+    ]
+    assert repair.changes[0].move_m == 20
+    assert ("L", "position_uncertainty") in {(note.subject, note.key) for note in repair.assumptions}
+
+
+def test_a_move_does_not_end_in_a_zone_that_was_out_of_reach(tmp_path):
+    scope = {"checks": ["link_clearance", "zone"], "radar_reach": "500 m"}
+    repair = repaired(tmp_path, layout((90, 40)), link=[LINK], radar=[radar(**place(90, 560))], scope=scope)
+    assert repair.changes[0].lon < 10
+    assert repair.not_cleared() == []
+
+
+def test_turbines_out_of_reach_stay_in_the_layout(tmp_path):
+    scope = {"checks": ["zone"], "radar_reach": "5 km"}
+    standoff.write_results(repaired(tmp_path, layout((90, 100), (90, 9_000)), scope=scope), tmp_path / "out")
+    assert [row[:2] for row in (tmp_path / "out" / "layout.csv").read_text().splitlines()[1:]] == ["T2"]
+
+
+def test_a_boundary_with_swapped_axes_is_refused(tmp_path):
+    (tmp_path / "site.geojson").write_text(shapely.to_geojson(shapely.box(59, 9, 61, 11)))
+    with pytest.raises(standoff.InputError, match="no proposed turbine stands"):
+        repaired(tmp_path, layout((90, 5)), {"boundary": tmp_path / "site.geojson"}, **ON_THE_LINK)
+
+
+def test_a_layout_with_decimal_commas_reads_back(tmp_path):
+    table = "id;lat;lon;hub;rotor\nA;60,0000;10,0001;140;120\nB;60,0000;10,0200;140,125;120\n"
+    standoff.write_results(repaired(tmp_path, table, **ON_THE_LINK), tmp_path / "out")
+    shutil.copy(tmp_path / "out" / "layout.csv", tmp_path / "turbines.csv")
+    assert standoff.load_study(tmp_path / "study.toml").turbines.hub_height_agl_m.tolist() == [140, 140.125]

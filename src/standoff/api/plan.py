@@ -21,15 +21,17 @@ from standoff.model import fields
 from standoff.model.arguments import Arguments
 from standoff.model.findings import Assumption
 from standoff.model.study import Study
+from standoff.model.words import distance
 from standoff.planning.ceiling import Ceiling, Wish, compute_ceiling, degree_sheet
 from standoff.planning.moves import Leeway
 from standoff.planning.repair import Repair, compute_repair
 from standoff.planning.sheet import Sheet, terrain_sheet
-from standoff.planning.siting import Place, Siting, compute_siting, high_points
+from standoff.planning.siting import Place, Siting, compute_siting, high_points, neighbourhood
 from standoff.terrain.geodesy import destination, wrap_deg
 
 MAX_CELLS, MAX_CANDIDATES = 60_000_000, 2_000
 _OPEN_SEA_REACH_M, _OPEN_SEA_CELL_M = 60_000.0, 100.0
+_FINEST_OUTLINE_M, _COARSER = 20.0, 1.25
 Box = tuple[float, float, float, float]
 _Seed = Annotated[int, Field(ge=0)]
 
@@ -68,20 +70,48 @@ def _round(lat: np.ndarray, lon: np.ndarray, reach_m: float) -> Box:
     return float(lats.min()), float(lons.min()), float(lats.max()), float(lons.max())
 
 
+def _own_sheet(scene: Scene, box: Box | None) -> Sheet:
+    sheet = terrain_sheet(scene.terrain)
+    return sheet.round(*degree_sheet(*box, 1, 1).lattice()) if box else sheet
+
+
+def _least_cell_m(sheet: Sheet) -> float:
+    return float(1.05 * np.sqrt(np.prod(sheet.sides_m) * sheet.rows * sheet.columns / MAX_CELLS))
+
+
+def _with_finer(
+    scene: Scene, ceiling: Ceiling, own: Sheet, workshop: Workshop, progress: Progress
+) -> Ceiling:
+    """On cells coarser than the terrain's, the polygons get a map of their own."""
+    least_m, finest = max(_least_cell_m(own), _FINEST_OUTLINE_M), ceiling.sheet
+    fine = own.coarsened(least_m) if least_m**2 > np.prod(own.sides_m) else own
+    if ceiling.tip_height_agl_m and finest.half_diagonal_m > _COARSER * fine.half_diagonal_m:
+        # Each map clears its folder of the parts that it does not use.
+        workshop = replace(workshop, parts=workshop.parts and workshop.parts / "finer")
+        finer = compute_ceiling(scene, fine, ceiling.wish, workshop, progress)
+        ceiling, finest = replace(ceiling, finer=finer), fine
+    if finest.half_diagonal_m <= _COARSER * max(own.half_diagonal_m, _FINEST_OUTLINE_M):
+        return ceiling
+    fix = "smaller bounds" if ceiling.tip_height_agl_m else "a tip height or a finer resolution"
+    note = (
+        f"The limit is sampled every {distance(max(finest.sides_m))}, so a hilltop in sight may lie between. "
+        f"Give {fix} for an area that holds throughout."
+    )
+    return replace(ceiling, warnings=(*ceiling.warnings, note))
+
+
 def _sheet(scene: Scene, box: Box | None, cell_m: float | None) -> Sheet:
     if scene.terrain.rasters:
-        sheet = terrain_sheet(scene.terrain)
-        sheet = sheet.round(*degree_sheet(*box, 1, 1).lattice()) if box else sheet
+        sheet = _own_sheet(scene, box)
     else:
         box = box or _round(*study_points(scene.study, ~scene.footing.is_misplaced), _OPEN_SEA_REACH_M)
         sheet, cell_m = degree_sheet(*box, 1_000, 1_000), cell_m or _OPEN_SEA_CELL_M
     sheet = sheet.coarsened(cell_m) if cell_m else sheet
     if (cells := sheet.rows * sheet.columns) > MAX_CELLS:
-        enough_m = 1.05 * np.sqrt(np.prod(sheet.sides_m) * cells / MAX_CELLS)
         raise ArgumentError(
             "resolution",
             f"the map would have {cells:,} cells; the limit is {MAX_CELLS:,}. "
-            f"Give {np.ceil(enough_m):.0f}m or more, or smaller bounds.",
+            f"Give {np.ceil(_least_cell_m(sheet)):.0f}m or more, or smaller bounds.",
         )
     return sheet
 
@@ -112,24 +142,22 @@ def map_ceiling(
         arguments.optional("resolution", resolution, fields.Distance),
     )
     with open_scene(study) as scene:
-        sheet = _sheet(scene, None if bounds is None else _box(bounds), cell_m)
-        ceiling = compute_ceiling(
-            scene,
-            sheet,
-            wish,
-            Workshop(workers, scheduler, None if parts is None else Path(parts)),
-            progress or _silent,
-        )
+        box = None if bounds is None else _box(bounds)
+        sheet = _sheet(scene, box, cell_m)
+        workshop = Workshop(workers, scheduler, None if parts is None else Path(parts))
+        ceiling = compute_ceiling(scene, sheet, wish, workshop, progress or _silent)
         if np.isnan(ceiling.bands[-1]).all():
             raise ArgumentError(
                 "bounds", f"they lie outside the terrain, which spans {scene.terrain.describe_bounds()}."
             )
+        ceiling = replace(ceiling, tip_height_agl_m=tip_m)
+        if cell_m and scene.terrain.rasters:
+            ceiling = _with_finer(scene, ceiling, _own_sheet(scene, box), workshop, progress or _silent)
         lat, lon = sheet.lattice()
         lon = lon[8, 8] + wrap_deg(lon - lon[8, 8])
         relief = sample_relief(scene.terrain, lat.min(), lon.min(), lat.max(), lon.max())
     return replace(
         ceiling,
-        tip_height_agl_m=tip_m,
         relief=relief,
         assumptions=(*ceiling.assumptions, *_assumed("ceiling", arguments)),
     )
@@ -170,7 +198,9 @@ def repair_layout(
     with open_scene(study) as scene:
         repair = compute_repair(scene, leeway, progress or _silent)
     return replace(
-        repair, after=repair.after and with_ceiling(repair.after), assumptions=_assumed("repair", arguments)
+        repair,
+        after=repair.after and with_ceiling(repair.after),
+        assumptions=(*_assumed("repair", arguments), *repair.assumptions),
     )
 
 
@@ -199,21 +229,25 @@ def rank_sites(
         if candidates is not None:
             places = [Place(*row) for row in read_places(Path(candidates))]
         else:
-            centre = np.array([chosen.lat]), np.array([chosen.lon])
-            box = (
-                _box(bounds)
-                if bounds
-                else _round(*centre, arguments.read("radius", radius, fields.Distance, "10 km"))
-            )
-            places = high_points(
-                scene, *box, arguments.read("grid", grid, Annotated[int, Field(ge=1, le=26)], 6)
-            )
+            side = arguments.read("grid", grid, Annotated[int, Field(ge=1, le=26)], 6)
+            if bounds:
+                places = high_points(scene, *_box(bounds), side)
+            else:
+                radius_m = arguments.read("radius", radius, fields.Distance, "10 km")
+                box = _round(np.array([chosen.lat]), np.array([chosen.lon]), radius_m)
+                places = high_points(scene, *box, side, (chosen.lat, chosen.lon, radius_m))
+            if not places:
+                raise ArgumentError(
+                    "bounds" if bounds else "radius",
+                    f"the area has no known ground. The terrain spans {scene.terrain.describe_bounds()}.",
+                )
         if len(places) * len(heights_m) > MAX_CANDIDATES:
             raise ArgumentError(
                 "candidates",
                 f"with the heights there would be {len(places) * len(heights_m):,}; the limit is {MAX_CANDIDATES:,}.",
             )
         places.append(Place("present site", chosen.lat, chosen.lon, mast_m))
+        scene = neighbourhood(scene, chosen, places)
         siting = compute_siting(
             scene,
             chosen,
@@ -222,7 +256,7 @@ def rank_sites(
             arguments.optional("altitude", altitude, fields.Altitude),
             progress or _silent,
         )
-        lat, lon = study_points(study, ~scene.footing.is_misplaced)
+        lat, lon = study_points(siting.study, ~scene.footing.is_misplaced)
         tried = np.array([(one.lat, lon[0] + wrap_deg(one.lon - lon[0])) for one in siting.candidates])
         relief = relief_round(scene.terrain, np.append(lat, tried[:, 0]), np.append(lon, tried[:, 1]))
     return replace(siting, relief=relief, assumptions=(*siting.assumptions, *_assumed("siting", arguments)))

@@ -6,13 +6,19 @@ import pyproj
 from standoff.errors import InputError
 from standoff.formats.crs import parse_crs
 from standoff.formats.headings import is_named
+from standoff.formats.numbers import decimal_mark, tidy
 from standoff.formats.table import Table
 from standoff.formats.turbine_table import read_farm_table
 from standoff.model.study import Study
 from standoff.model.turbines import Farm, Turbines
 from standoff.model.units import LENGTH_M
 
-_LONG_NAMES = {"lat": ("latitude", "ylat"), "lon": ("longitude", "xlong", "lng")}
+_POSITION_NAMES = {
+    "lat": ("lat", "latitude", "ylat"),
+    "lon": ("lon", "longitude", "xlong", "lng"),
+    "easting": ("easting",),
+    "northing": ("northing",),
+}
 
 
 def rewritten_layout(study: Study, farm: Farm, layout: Turbines) -> tuple[list[str], list[list[str]]]:
@@ -24,12 +30,15 @@ def rewritten_layout(study: Study, farm: Farm, layout: Turbines) -> tuple[list[s
     is_on_grid = farm.crs and parse_crs(farm.crs).is_projected and "easting" not in table
     x = table.numbers("x", may_be_thousands=True) if is_on_grid else None
     x_by_row = {} if x is None else dict(zip(table.row_numbers.tolist(), x.tolist(), strict=True))
+    # One cell with another decimal mark could turn the table's decimals into thousands.
+    numeric = [key for key in table.columns if key != "id"]
+    mark = decimal_mark(tidy(cell) for key in numeric for cell in table.texts(key)) or "."
     rows = []
     for new in np.flatnonzero(layout.farm == farm.name):
         old = old_index[layout.id[new]]
         if before.row[old] not in cells_by_row:
             raise InputError(f"{table.name}: it changed while the layout was repaired. Run the repair again.")
-        row = dict(enumerate(cells_by_row[before.row[old]]))
+        row = dict[int, str]()
         if (layout.lat[new], layout.lon[new]) != (before.lat[old], before.lon[old]):
             row |= _position_cells(
                 table,
@@ -43,7 +52,8 @@ def rewritten_layout(study: Study, farm: Farm, layout: Turbines) -> tuple[list[s
             row |= _height_cell(table, "hub_height", layout.hub_height_agl_m[new]) or {
                 -1: f"{layout.hub_height_agl_m[new]:.2f}"
             }
-        rows.append(row)
+        changed = {index: text.replace(".", mark) for index, text in row.items()}
+        rows.append(dict(enumerate(cells_by_row[before.row[old]])) | changed)
     # Index −1 is a column of hub heights that the input lacks.
     headings = dict(enumerate(table.headings)) | (
         {-1: "hub_height (m)"} if any(-1 in row for row in rows) else {}
@@ -78,9 +88,8 @@ def _position_cells(
     used = {column.index for column in table.columns.values()}
     repeats = {
         index: cells[key]
-        for key in ("lat", "lon")
+        for key, names in _POSITION_NAMES.items()
         for index, heading in enumerate(table.headings)
-        if index not in used
-        and any(is_named(heading.removesuffix("_attribute"), name) for name in (key, *_LONG_NAMES[key]))
+        if index not in used and any(is_named(heading.removesuffix("_attribute"), name) for name in names)
     }
     return repeats | {table.columns[key].index: text for key, text in cells.items() if key in table}

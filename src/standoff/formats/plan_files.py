@@ -4,8 +4,6 @@ import re
 from dataclasses import asdict, fields
 from pathlib import Path
 
-import numpy as np
-
 from standoff.formats.gis_output import write_cog, write_geojson
 from standoff.formats.layout_file import rewritten_layout
 from standoff.formats.results import write_document, write_rows
@@ -33,7 +31,6 @@ def write_ceiling_files(ceiling: Ceiling, folder: Path) -> None:
 
 def write_repair_files(repair: Repair, folder: Path) -> None:
     study = repair.before.study
-    layout = repair.after.study.turbines if repair.after else study.turbines.take(np.zeros(0, int))
     farms = [farm for farm in study.farms if farm.status == "proposed"]
     names = {}
     for number, farm in enumerate(farms, start=1):
@@ -42,7 +39,7 @@ def write_repair_files(repair: Repair, folder: Path) -> None:
             if len(farms) == 1
             else f"layout-{number}-{re.sub(r'[^a-zA-Z0-9]+', '-', farm.name)[:40]}.csv"
         )
-        write_rows(folder / names[farm.name], *rewritten_layout(study, farm, layout))
+        write_rows(folder / names[farm.name], *rewritten_layout(study, farm, repair.layout))
     write_rows(
         folder / "changes.csv",
         [field.name for field in fields(Change)],

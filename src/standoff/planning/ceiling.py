@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
-from standoff.checks.link_clearance import corridor_of
+from standoff.checks.paths import LONGEST_M
+from standoff.checks.placement import _DEEPEST_LAND_M, _DEEPEST_POLDER_M
 from standoff.checks.run import Progress, note_terrain
 from standoff.checks.scene import Scene, scene_with
+from standoff.checks.strays import note_left_out, warn_of_slips
 from standoff.checks.workshop import Workshop
 from standoff.checks.zone import height_rules
 from standoff.model.findings import Assumption
@@ -17,9 +18,11 @@ from standoff.model.layers import Grid, Relief
 from standoff.model.link import Link
 from standoff.model.radar import Radar
 from standoff.model.study import Study
-from standoff.physics.arrays import Floats, Ints
+from standoff.model.words import distance, listed
+from standoff.physics.arrays import Floats
 from standoff.physics.constants import EARTH_RADIUS_M
-from standoff.planning.bands import GOVERNING, LIMIT, LINK, Bands, apply_zones
+from standoff.planning.bands import LIMIT, Bands, apply_zones
+from standoff.planning.corridors import lower_under_links
 from standoff.planning.sheet import Sheet
 from standoff.planning.sweep import View, view_of
 from standoff.terrain.geodesy import destination, range_and_bearing
@@ -54,27 +57,20 @@ class Ceiling:
     warnings: tuple[str, ...]
     tip_height_agl_m: float | None = None
     relief: Relief | None = None
+    # The same on the terrain's own cells, if these are coarser: a hilltop may lie between their centres.
+    finer: "Ceiling | None" = None
 
     def buildable(self) -> list[Any]:
-        """Polygons, in longitude and latitude, of the cells where the given turbine keeps under the limit."""
-        from rasterio.features import shapes
-
-        fits = self.bands[LIMIT] >= (self.tip_height_agl_m or np.nan)
-        cells = [shapely.geometry.shape(outline) for outline, _ in shapes(fits.view(np.uint8), mask=fits)]
-        dense = shapely.segmentize(np.array(cells, object), 32)
-        return list(
-            shapely.transform(
-                dense,
-                lambda points: np.column_stack(
-                    self.sheet.position(points[:, 1] - 0.5, points[:, 0] - 0.5)[::-1]
-                ),
-            )
-        )
+        """Polygons, in longitude and latitude, where the given turbine keeps under the limit."""
+        finest = self.finer or self
+        return finest.sheet.outlines(finest.bands[LIMIT] >= (self.tip_height_agl_m or np.nan))
 
     def picture(self, relief: Relief, most_cells: int = 900) -> Grid:
         """The limit over a relief's area. Each cell has the lowest of those under it, and is unknown if one is."""
         from rasterio.warp import Resampling, reproject
 
+        if self.finer:
+            return self.finer.picture(relief, most_cells)
         scale = min(most_cells / max(relief.values.shape), 1)
         rows, columns = (max(round(count * scale), 2) for count in relief.values.shape)
         values = np.full((rows, columns), -1, np.float32)
@@ -126,11 +122,8 @@ class TileTask:
 
     def run(self, terrain: Terrain, _: Scene | None) -> TilePart:
         scene, (radar,) = scene_with(self.study, terrain), self.study.radars
-        site, ground_m, rules = (
-            scene.site(radar),
-            self.sheet.ground_amsl_m(terrain),
-            _height_rules(scene, radar, self.wish),
-        )
+        site, ground_m = scene.site(radar), _ground_amsl_m(scene, self.sheet)
+        rules = _height_rules(scene, radar, self.wish, self.sheet)
         reach_m = _reach_m(scene, radar, rules)
         view = view_of(
             terrain, site, scene.k_factor, self.sheet, ground_m, reach_m, self.wish.least_spacing_m
@@ -149,8 +142,24 @@ class _Work(NamedTuple):
     task: TileTask
 
 
-def _height_rules(scene: Scene, radar: Radar, wish: Wish) -> Floats:
-    return height_rules(scene, radar, ("conflict", "concern") if wish.avoids_concern else ("conflict",))
+def _ground_amsl_m(scene: Scene, sheet: Sheet) -> Floats:
+    """A pit hides any turbine, so ground that no turbine could stand on is unknown."""
+    ground_m = sheet.ground_amsl_m(scene.terrain)
+    if (ground_m < _DEEPEST_POLDER_M).any():
+        ground_m[ground_m < _DEEPEST_LAND_M] = np.nan
+        if scene.study.terrain.sea_level_m is None:
+            scene.warn(
+                "Some of the map's ground lies well under sea level. If that is the seabed, "
+                'set terrain.sea_level = "0 m": heights are measured from the ground.'
+            )
+    return ground_m
+
+
+def _height_rules(scene: Scene, radar: Radar, wish: Wish, sheet: Sheet) -> Floats:
+    rules = height_rules(scene, radar, ("conflict", "concern") if wish.avoids_concern else ("conflict",))
+    # So that no zone bulges, or hides, between the cells' centres.
+    rules[:, 0] = np.hypot(rules[:, 0], sheet.half_diagonal_m)
+    return rules
 
 
 def _reach_m(scene: Scene, radar: Radar, rules: Floats) -> float:
@@ -172,10 +181,11 @@ def compute_ceiling(
         assumptions=(),
         warnings=(),
     )
+    reached = [_in_reach(whole, radar, wish, sheet, tiles) for radar in study.radars]
     work = [
         _Work(number, index, corner, TileTask(replace(bare, radars=(radar,)), window, wish))
         for number, radar in enumerate(study.radars, start=1)
-        for index, corner, window in _in_reach(whole, radar, wish, tiles)
+        for index, corner, window in reached[number - 1]
     ]
     stack, firsts = (
         Bands(sheet.rows, sheet.columns, wish.avoids_concern),
@@ -184,7 +194,7 @@ def compute_ceiling(
     for index, ((rows, columns), tile) in enumerate(tiles):
         if index not in firsts or firsts[index].task.sheet != tile:
             firsts.pop(index, None)
-            stack.blank(rows.start, columns.start, tile.ground_amsl_m(whole.terrain))
+            stack.blank(rows.start, columns.start, _ground_amsl_m(whole, tile))
     for done, part in enumerate(workshop.run([one.task for one in work], whole)):
         one, zoned = work[done], View(part.hidden_agl_m, part.zone_agl_m, part.past_gap)
         stack.lower(*one.corner, zoned, one.radar, is_first=firsts.get(one.tile) is one)
@@ -193,8 +203,10 @@ def compute_ceiling(
         progress(done + 1, len(work), study.radars[one.radar - 1].name)
     bands = stack.finished()
     links = [link for link in study.links if link.kind == "microwave"]
-    for number, link in enumerate(links, start=len(study.radars) + 1):
-        _lower_under_link(whole, sheet, bands, link, number, wish)
+    numbered = dict(enumerate(links, start=len(study.radars) + 1))
+    passing = lower_under_links(whole, sheet, bands, numbered, wish.rotor_radius_m)
+    far = [radar for radar, windows in zip(study.radars, reached, strict=True) if not windows]
+    _note_omissions(whole, sheet, wish, [*far, *passing])
     note_terrain(whole)
     victims = tuple(victim.name for victim in list[Radar | Link]([*study.radars, *links]))
     return Ceiling(
@@ -208,15 +220,43 @@ def compute_ceiling(
     )
 
 
+def _note_omissions(whole: Scene, sheet: Sheet, wish: Wish, far: Sequence[Radar | Link]) -> None:
+    study = whole.study
+
+    def would_reach(victim: Radar | Link, lat: Floats, lon: Floats) -> bool:
+        reach_m = _planned_reach_m(whole, victim, wish, sheet) if isinstance(victim, Radar) else 0.0
+        return any(_least_range_m(sheet, *place) <= reach_m for place in zip(lat, lon, strict=True))
+
+    warn_of_slips(whole, far, would_reach)
+    note_left_out(whole, far, "The map is out of reach.")
+    if radios := [link.name for link in study.links if link.kind != "microwave"]:
+        whole.warn(f"The map leaves out VHF links: {listed(radios)}. Assess a layout for those.")
+    if study.scope.radar_reach_m and study.radars:
+        why = "The study says so. Farther from a radar, neither its sight nor its zones limit the map."
+        whole.assume("scope", "radar_reach", distance(study.scope.radar_reach_m), why)
+
+
+def _planned_reach_m(whole: Scene, radar: Radar, wish: Wish, sheet: Sheet) -> float:
+    """In a scene of its own, so that a radar out of reach adds no notes."""
+    scene = Scene(whole.study, whole.terrain, whole.footing)
+    return min(_reach_m(scene, radar, _height_rules(scene, radar, wish, sheet)), LONGEST_M)
+
+
+def _least_range_m(sheet: Sheet, lat: float, lon: float) -> float:
+    """A lower bound on the range to a sheet."""
+    spare_m = 0.05 * np.hypot(sheet.rows, sheet.columns) * max(sheet.sides_m)
+    return float(range_and_bearing(lat, lon, *sheet.lattice())[0].min() - spare_m)
+
+
 def _in_reach(
-    whole: Scene, radar: Radar, wish: Wish, tiles: Sequence[tuple[tuple[slice, slice], Sheet]]
+    whole: Scene, radar: Radar, wish: Wish, sheet: Sheet, tiles: Sequence[tuple[tuple[slice, slice], Sheet]]
 ) -> list[tuple[int, tuple[int, int], Sheet]]:
     """The part of each tile that the radar reaches, after the tile's index and its own corner in the whole."""
-    reach_m, found = _reach_m(whole, radar, _height_rules(whole, radar, wish)), []
+    reach_m, found = _planned_reach_m(whole, radar, wish, sheet), []
     for index, ((rows, columns), tile) in enumerate(tiles):
-        range_m = range_and_bearing(radar.lat, radar.lon, *tile.lattice())[0]
-        if range_m.min() - 0.05 * np.hypot(tile.rows, tile.columns) * max(tile.sides_m) > reach_m:
+        if _least_range_m(tile, radar.lat, radar.lon) > reach_m:
             continue
+        range_m = range_and_bearing(radar.lat, radar.lon, *tile.lattice())[0]
         top, left, bottom, right = 0, 0, tile.rows, tile.columns
         if reach_m < range_m.max():
             row, column = tile.cell_of(*destination(radar.lat, radar.lon, np.arange(360.0), 1.001 * reach_m))
@@ -232,46 +272,6 @@ def _in_reach(
                 )
             )
     return found
-
-
-def _lower_under_link(whole: Scene, sheet: Sheet, bands: Floats, link: Link, number: int, wish: Wish) -> None:
-    corridor = whole.shared(corridor_of, link)
-    if np.isnan(corridor.near_field_m).any():
-        whole.warn(f"{link.name} lacks an antenna's gain, so that near field is left out of the map.")
-    row, column = _cells_along(
-        sheet, link, corridor.length_m, corridor.bearing_deg, corridor.reach_m(wish.rotor_radius_m)
-    )
-    lat, lon = sheet.position(row * 1.0, column * 1.0)
-    top_m = corridor.highest_tip_amsl_m(lat, lon, wish.rotor_radius_m, whole.k_factor)
-    limit_m = np.maximum(top_m - whole.terrain.ground(lat, lon).amsl_m, 0).astype(np.float32)
-    bands[LINK, row, column] = np.minimum(bands[LINK, row, column], limit_m)
-    lower = limit_m < bands[LIMIT, row, column]
-    bands[LIMIT, row[lower], column[lower]], bands[GOVERNING, row[lower], column[lower]] = (
-        limit_m[lower],
-        number,
-    )
-
-
-def _cells_along(
-    sheet: Sheet, link: Link, length_m: float, bearing_deg: float, reach_m: float
-) -> tuple[Ints, Ints]:
-    """Rows and columns of at least all cells within a reach of a link."""
-    spare = int(1.3 * reach_m / min(sheet.sides_m)) + 2
-    along_m = np.linspace(0, length_m, int(length_m / (0.5 * reach_m)) + 2)
-    middles = np.rint(sheet.cell_of(*destination(link.tx.lat, link.tx.lon, bearing_deg, along_m)))
-    middles = middles[
-        :,
-        (
-            np.abs(middles.T - [sheet.rows / 2, sheet.columns / 2])
-            < [sheet.rows / 2 + spare, sheet.columns / 2 + spare]
-        ).all(axis=1),
-    ]
-    steps = np.arange(-spare, spare + 1)
-    row, column = np.broadcast_arrays(
-        middles[0, :, None, None].astype(int) + steps[:, None], middles[1, :, None, None].astype(int) + steps
-    )
-    inside = (row >= 0) & (row < sheet.rows) & (column >= 0) & (column < sheet.columns)
-    return np.divmod(np.unique(row[inside] * sheet.columns + column[inside]), sheet.columns)
 
 
 def degree_sheet(south: float, west: float, north: float, east: float, rows: int, columns: int) -> Sheet:

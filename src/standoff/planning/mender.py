@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from standoff.checks.catalogue import Check
-from standoff.checks.jobs import chosen_checks
+from standoff.checks.jobs import chosen_checks, in_reach
 from standoff.checks.run import Progress
-from standoff.checks.scene import Scene, scene_with
+from standoff.checks.scene import Scene, lacking, scene_with
+from standoff.checks.strays import is_off_terrain
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, FindingTable
 from standoff.model.link import Link
@@ -23,6 +24,7 @@ from standoff.terrain.geodesy import earth_centred_m
 _SEPARABLE = ("link_clearance", "line_of_sight", "zone", "link_scatter", "radio_scatter", "detection")
 # A lower turbine never does worse in these.
 _EASED_BY_LOWERING = ("line_of_sight", "zone")
+_GAIN_KEYS = (["tx.gain"], ["rx.gain"], ["tx.gain", "rx.gain"])
 # The farthest move costs 1, and so does the most lowering.
 PARTLY_COST, EASED_COST, STAYING_COST, REMOVAL_COST = 3.0, 6.0, 6.0, 10.0
 
@@ -45,8 +47,33 @@ class Mender:
         for name in _SEPARABLE:
             for table in before.tables_of(name):
                 if (table.turbine >= 0).all():
-                    self.verdicts[name, table.victim] = np.full(len(self.turbines), -1)
+                    self.verdicts[name, table.victim] = np.full(len(self.turbines), -1, np.int8)
                     self.verdicts[name, table.victim][table.turbine] = table.verdict
+        self._fringe = self._fringe_verdicts()
+
+    def _fringe_verdicts(self) -> dict[int, dict[Topic, int]]:
+        """By turbine, for the radars and links that do not reach it now, but might after a move."""
+        study, found = self.before.study, dict[int, dict[Topic, int]]()
+        wider = {
+            key: reach_m + self.leeway.max_move_m
+            for key in ("radar_reach_m", "link_reach_m")
+            if (reach_m := getattr(study.scope, key))
+        }
+        widened = replace(study, scope=study.scope.model_copy(update=wider))
+        for victim, near, wide in zip(self.victims.values(), in_reach(study), in_reach(widened), strict=True):
+            fringe = np.setdiff1d(wide, near)
+            if not len(fringe) or is_off_terrain(self.whole.terrain, victim):
+                continue
+            for name in _SEPARABLE:
+                if name in self.checks and victim.kind in self.checks[name].kinds:
+                    table = self.tables(self.turbines.take(fringe), self.checks[name], victim.name)[0]
+                    for turbine, verdict in zip(fringe.tolist(), table.verdict.tolist(), strict=True):
+                        found.setdefault(turbine, {})[name, victim.name] = verdict
+        return found
+
+    def _now(self, turbine: int) -> dict[Topic, int]:
+        now = {topic: int(verdicts[turbine]) for topic, verdicts in self.verdicts.items()}
+        return {topic: verdict for topic, verdict in now.items() if verdict >= CLEAR}
 
     def tables(
         self, turbines: Turbines, check: Check, victim: str, scene: Scene | None = None
@@ -55,10 +82,15 @@ class Mender:
         return list(check.run(scene, self.victims[victim]).tables)
 
     def passing(self, turbine: int, moves: Moves, worst_allowed: dict[Topic, int]) -> Bools:
-        """A finding that was known may not become unknown, so that no move out of the terrain counts as a cure."""
+        """A finding that was known may not become unknown, so that no move out of the terrain counts as a cure.
+
+        It may if a key or a size is missing, which leaves every place unknown at best.
+        """
         passing, scene = np.ones(len(moves.cost), bool), None
+        is_sizeless = bool(np.isnan(self.turbines.hub_height_agl_m + self.turbines.rotor_diameter_m)[turbine])
+        now = self._now(turbine) | self._fringe.get(turbine, {})
         for (name, victim), allowed in sorted(
-            worst_allowed.items(), key=lambda item: item[1] >= self.verdicts[item[0]][turbine]
+            worst_allowed.items(), key=lambda item: item[1] >= now[item[0]]
         ):
             if not len(trying := np.flatnonzero(passing)):
                 break
@@ -67,9 +99,15 @@ class Mender:
                 scene = scene_with(
                     replace(self.whole.study, turbines=candidates, routes=()), self.whole.terrain
                 )
-            verdict = self.tables(scene.turbines, self.checks[name], victim, scene)[0].verdict
-            passing[trying] = (verdict <= allowed) & (
-                (verdict != UNKNOWN) | (self.verdicts[name, victim][turbine] == UNKNOWN)
+            table = self.tables(scene.turbines, self.checks[name], victim, scene)[0]
+            excuses = [lacking(victim, keys) for keys in _GAIN_KEYS] + [
+                self.whole.doubt[turbine]
+            ] * is_sizeless
+            is_excused = np.array([reason in excuses for reason in table.reason.tolist()])
+            passing[trying] = np.where(
+                table.verdict == UNKNOWN,
+                is_excused | (now[name, victim] == UNKNOWN),
+                table.verdict <= allowed,
             )
         return passing
 
@@ -106,11 +144,9 @@ class Mender:
 
     def no_worse(self, turbine: int, cleared_from: int, down_to: int = CLEAR) -> dict[Topic, int]:
         """Findings of that verdict or worse must come down, and the others may not get worse."""
-        now = {topic: int(verdicts[turbine]) for topic, verdicts in self.verdicts.items()}
-        return {
+        return self._fringe.get(turbine, {}) | {
             topic: down_to if verdict >= cleared_from else verdict
-            for topic, verdict in now.items()
-            if verdict >= CLEAR
+            for topic, verdict in self._now(turbine).items()
         }
 
     def options_of(self, turbine: int, fixed: Ints) -> Moves:
@@ -138,6 +174,15 @@ class Mender:
             found.append(partly._replace(cost=partly.cost + PARTLY_COST))
             found.append(eased._replace(cost=eased.cost + EASED_COST))
         stays = mode == "best" and not in_conflict
+        on_links = {
+            topic: CLEAR
+            for topic, verdict in self._now(turbine).items()
+            if topic[0] == "link_clearance" and verdict == CONCERN
+        }
+        # A few metres clear a link, even where nothing hides the turbine from a radar.
+        if stays and on_links:
+            partly = moves.take(self.passing(turbine, moves, self.no_worse(turbine, CONFLICT) | on_links))
+            found.append(partly._replace(cost=partly.cost + PARTLY_COST))
         found.append(
             Moves(
                 *np.array(

@@ -1,18 +1,24 @@
 """The least change to the proposed turbines that clears them."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
+import shapely
 
+from standoff.checks.jobs import NothingToAssessError
 from standoff.checks.run import Progress, run_checks
 from standoff.checks.scene import Scene
+from standoff.errors import ArgumentError
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, VERDICTS, Assumption
 from standoff.model.turbines import Turbines
+from standoff.model.words import listed
 from standoff.planning.joint import JointMender
 from standoff.planning.mender import Mender
-from standoff.planning.moves import Leeway, Moves, moved
+from standoff.planning.moves import Leeway, Moves, moved, possible_moves
+from standoff.terrain.geodesy import place_name
 
 
 @dataclass(frozen=True)
@@ -33,16 +39,15 @@ class Repair:
     """A repaired layout. `standoff.repair_layout` makes one."""
 
     before: Assessment
-    # None if no turbine is left and nothing else is to be assessed.
+    # None if no turbine is left to assess.
     after: Assessment | None
     changes: tuple[Change, ...]
     # Whether no cheaper choice among the places that were tried exists.
     is_least: bool
-    assumptions: tuple[Assumption, ...] = ()
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (self.after or self.before).warnings
+    # All the turbines that are kept, in reach or not.
+    layout: Turbines
+    assumptions: tuple[Assumption, ...]
+    warnings: tuple[str, ...]
 
     def not_cleared(self) -> list[dict[str, str]]:
         """The gravest finding of each proposed turbine, farm or other source that is still not clear."""
@@ -82,7 +87,30 @@ def _change(turbines: Turbines, plan: Moves, turbine: int, reason: str) -> Chang
     return Change(*names, action, move_m, bearing_deg if move_m else None, lowered_m, *place, reason)
 
 
+def _boundary_warnings(turbines: Turbines, leeway: Leeway) -> tuple[str, ...]:
+    """A boundary in the wrong place would forbid every move, and so have turbines removed."""
+    if leeway.boundary is None:
+        return ()
+    proposed = turbines.take(~turbines.is_existing)
+    outside = ~shapely.intersects_xy(leeway.boundary, proposed.lon, proposed.lat)
+    moves = possible_moves(replace(leeway, max_lowering_m=0.0))
+    tries = (moved(proposed, np.full(len(moves.cost), index), moves) for index in range(len(proposed)))
+    if not any(shapely.intersects_xy(leeway.boundary, one.lon, one.lat).any() for one in tries):
+        west, south, east, north = leeway.boundary.bounds
+        raise ArgumentError(
+            "boundary",
+            f"it spans {place_name(south, west)} to {place_name(north, east)}, where no proposed turbine stands "
+            "or can be moved. Check its CRS, and that the longitude comes first.",
+        )
+    note = (
+        f"Outside the boundary: {listed(proposed.id[outside].tolist())}. "
+        "Such a turbine stays where it is unless a finding calls for a change, and then it can only move inside."
+    )
+    return (note,) * bool(outside.any())
+
+
 def compute_repair(whole: Scene, leeway: Leeway, progress: Progress) -> Repair:
+    warnings = _boundary_warnings(whole.turbines, leeway)
     before = run_checks(whole.study, progress)
     mender = Mender(whole, before, leeway)
     plan, is_least = mender.separable_plan(progress)
@@ -94,5 +122,16 @@ def compute_repair(whole: Scene, leeway: Leeway, progress: Progress) -> Repair:
     )
     layout, after = mender.layout(plan)[0], None if changes else before
     if changes and len(layout):
-        after = run_checks(replace(whole.study, turbines=layout), progress)
-    return Repair(before, after, changes, is_least and not joint.reasons)
+        # With the reach of the first assessment, which a smaller layout might not be given.
+        with suppress(NothingToAssessError):
+            after = run_checks(replace(before.study, turbines=layout), progress)
+    last = after or before
+    return Repair(
+        before,
+        after,
+        changes,
+        is_least and not joint.reasons,
+        layout,
+        last.assumptions,
+        (*last.warnings, *warnings),
+    )

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import shapely
 from affine import Affine
+from shapely.affinity import translate
 
-from standoff.physics.arrays import Floats, Real
-from standoff.terrain.geodesy import range_and_bearing, reproject
+from standoff.physics.arrays import Bools, Floats, Real
+from standoff.terrain.geodesy import range_and_bearing, reproject, wrap_deg
 from standoff.terrain.mosaic import Terrain
 from standoff.terrain.raster import projection_of
 
@@ -53,7 +56,7 @@ class Sheet:
             np.linspace(-0.5, self.rows - 0.5, count)[:, None], np.linspace(-0.5, self.columns - 0.5, count)
         )
 
-    @property
+    @cached_property
     def sides_m(self) -> tuple[float, float]:
         """A cell's width and height at the middle."""
         lat, lon = self.position(
@@ -61,6 +64,46 @@ class Sheet:
         )
         across_m, down_m = range_and_bearing(lat[0], lon[0], lat[1:], lon[1:])[0].tolist()
         return across_m, down_m
+
+    @property
+    def half_diagonal_m(self) -> float:
+        return math.hypot(*self.sides_m) / 2
+
+    def area_m2(self, chosen: Bools) -> float:
+        """Of some cells. Those of a grid in degrees narrow toward the pole."""
+        rows = np.linspace(0, self.rows - 1, 9)
+        cell_m2 = [math.prod(self.window(int(row), 0, 1, self.columns).sides_m) for row in rows]
+        return float(np.count_nonzero(chosen, axis=1) @ np.interp(np.arange(self.rows), rows, cell_m2))
+
+    def outlines(self, chosen: Bools) -> list[shapely.Polygon]:
+        """In longitude and latitude, the area between chosen centres, cut at the antimeridian."""
+        from rasterio.features import shapes
+
+        between = chosen[:-1, :-1] & chosen[:-1, 1:] & chosen[1:, :-1] & chosen[1:, 1:]
+        if not between.any():
+            return []
+        middle_lon = self.position(self.rows / 2, self.columns / 2)[1]
+
+        def in_degrees(points: Floats) -> Floats:
+            lat, lon = self.position(points[:, 1], points[:, 0])
+            return np.column_stack([lon + 360 * np.rint((wrap_deg(middle_lon) - lon) / 360), lat])
+
+        found = [
+            shapely.geometry.shape(outline) for outline, _ in shapes(between.view(np.uint8), mask=between)
+        ]
+        polygons = shapely.transform(shapely.segmentize(np.array(found, object), 32), in_degrees)
+        is_astride = np.abs(shapely.bounds(polygons)[:, ::2]).max(axis=1) > 180
+        halves = [
+            translate(part, -turn)
+            for turn in (-360, 0, 360)
+            for part in shapely.get_parts(
+                shapely.intersection(
+                    shapely.make_valid(polygons[is_astride]), shapely.box(turn - 180, -90, turn + 180, 90)
+                )
+            )
+            if part.area > 0
+        ]
+        return [*polygons[~is_astride], *halves]
 
     def window(self, top: int, left: int, rows: int, columns: int) -> "Sheet":
         return replace(

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from standoff.model.findings import CONCERN, CONFLICT, UNKNOWN
+from standoff.model.findings import CONCERN, CONFLICT, UNKNOWN, VERDICTS, Verdict
 from standoff.model.layers import Layer, Shape
 from standoff.model.words import area, counted, distance, height, listed
-from standoff.planning.bands import GOVERNING, LIMIT
+from standoff.planning.bands import GOVERNING, HIDDEN, LIMIT
 from standoff.planning.ceiling import Ceiling
-from standoff.planning.repair import Repair
+from standoff.planning.repair import Change, Repair
 from standoff.planning.siting import Candidate, Siting
 from standoff.report import figures, inputs
 from standoff.report.blocks import Block, Column, Figure, Table
@@ -30,39 +30,45 @@ def lead_of(result: Ceiling | Repair | Siting) -> str:
 
 def _ceiling_lead(ceiling: Ceiling) -> str:
     limit_m, tip_m = ceiling.bands[LIMIT], ceiling.tip_height_agl_m or 200.0
-    fitting, known = int((limit_m >= tip_m).sum()), int((limit_m >= 0).sum())
+    area_m2, is_unknown = ceiling.sheet.area_m2, np.isnan(limit_m)
+    fitting_m2 = area_m2(limit_m >= tip_m)
     free_of = (
         "hidden from every radar in range, and clear of zones and links"
         if ceiling.wish.avoids_concern
         else "in conflict with no zone or link"
     )
-    cell_m2 = float(np.prod(ceiling.sheet.sides_m))
-    unknown = f" The terrain is unknown over a further {area((limit_m.size - known) * cell_m2)}." * (
-        known < limit_m.size
-    )
-    return (
-        f"A tip of {height(tip_m)} is {free_of} on {area(fitting * cell_m2)}, "
-        f"{fitting / known:.0%} of the map.{unknown}"
-    )
+    share = fitting_m2 / area_m2(~is_unknown)
+    text = f"A tip of {height(tip_m)} is {free_of} on {area(fitting_m2)}, {share:.0%} of the map."
+    if (is_open := np.isnan(ceiling.bands[HIDDEN]) & (limit_m < tip_m)).any():
+        text += (
+            f" Of the rest, {area(area_m2(is_open))} lie behind a gap in the terrain, and may yet be hidden."
+        )
+    if is_unknown.any():
+        text += f" The terrain is unknown over a further {area(area_m2(is_unknown))}."
+    return text
 
 
 def render_ceiling(ceiling: Ceiling) -> str:
     assert ceiling.relief is not None
-    limit_m, cell_km2 = ceiling.bands[LIMIT], float(np.prod(ceiling.sheet.sides_m)) / 1e6
-    fitting = np.array([(limit_m >= tip_m).sum() for tip_m in _TIPS_M])
+    limit_m, known_m2 = ceiling.bands[LIMIT], ceiling.sheet.area_m2(ceiling.bands[LIMIT] >= 0)
+    fitting_m2 = np.array([ceiling.sheet.area_m2(limit_m >= tip_m) for tip_m in _TIPS_M])
     by_tip = [
         Column("Tip height (m)", _TIPS_M, 0),
-        Column("Area (km²)", fitting * cell_km2, 0),
-        Column("Share (%)", 100 * fitting / (limit_m >= 0).sum(), 0),
+        Column("Area (km²)", fitting_m2 / 1e6, 0 if known_m2 > 1e8 else 2),
+        Column("Share (%)", 100 * fitting_m2 / known_m2, 0),
     ]
     tip_m = ceiling.tip_height_agl_m or 200.0
     governed = np.bincount(
         ceiling.bands[GOVERNING][limit_m < tip_m].astype(int), minlength=len(ceiling.victims) + 1
     )[1:]
+    gravest = np.argsort(-governed, kind="stable")[: min(np.count_nonzero(governed), 30)]
+    governed_km2, is_low = np.zeros(len(governed)), limit_m < tip_m
+    for index in gravest:
+        governed_km2[index] = ceiling.sheet.area_m2(is_low & (ceiling.bands[GOVERNING] == index + 1)) / 1e6
     by_victim = [
         Column("Radar or link", ceiling.victims),
         Column("Number in the file", np.arange(len(governed)) + 1, 0),
-        Column("Area (km²)", governed * cell_km2, 1),
+        Column("Area (km²)", governed_km2, 1),
     ]
     frame = MapFrame(ceiling.relief)
     data = frame.base(ceiling.study, []) | {
@@ -75,14 +81,8 @@ def render_ceiling(ceiling: Ceiling) -> str:
         f"by {down_m:.0f} m. Heights are above the ground, at each cell's centre. "
         "Hidden is not undetected: assess a layout before relying on it."
     )
-    tables = [
-        Table("Where a turbine fits.", by_tip),
-        Table(
-            f"What keeps the limit under {height(tip_m)}.",
-            by_victim,
-            np.argsort(-governed, kind="stable")[:30],
-        ),
-    ]
+    tables = [Table("Where a turbine fits.", by_tip)]
+    tables += [Table(f"What keeps the limit under {height(tip_m)}.", by_victim, gravest)] * bool(len(gravest))
     return _sheet("Ceiling map", ceiling.study.name, ceiling, data, [("Areas", text, tables)])
 
 
@@ -120,16 +120,19 @@ def _repair_lead(repair: Repair) -> str:
     )
     done += [f"{counted(len(removed), 'turbine')} removed"] if removed else []
     text = f"The repair has {listed(done)}." if done else "No turbine is changed."
+    if repair.layout.is_existing.all():
+        return f"{text} No proposed turbine is left."
     if repair.after is None:
-        return f"{text} None is left."
+        return f"{text} The rest are out of reach, and not assessed."
     verdicts = repair.after.turbine_verdicts()[~repair.after.study.turbines.is_existing]
-    counts = {code: int((verdicts == code).sum()) for code in (CONFLICT, CONCERN, UNKNOWN)}
+    counts = {code: int((verdicts == code).sum()) for code in (CONFLICT, CONCERN, UNKNOWN, -1)}
     left = [
         f"{count:,} {words}"
         for code, words in (
             (CONFLICT, "in conflict"),
             (CONCERN, "with a concern"),
             (UNKNOWN, "not fully judged"),
+            (-1, "out of reach and not assessed"),
         )
         if (count := counts[code])
     ]
@@ -138,24 +141,33 @@ def _repair_lead(repair: Repair) -> str:
         if left
         else " Assessed again, every proposed turbine is clear."
     )
-    others = dict.fromkeys(
-        f"{table.owner} ({table.check})"
-        for table in repair.after.tables
-        if (table.turbine < 0).all() and table.count(CONFLICT)
+    for code, words in ((CONFLICT, "Conflicts"), (CONCERN, "Concerns"), (UNKNOWN, "Open questions")):
+        others = dict.fromkeys(
+            f"{table.owner} ({table.check})"
+            for table in repair.after.tables
+            if (table.turbine < 0).all() and table.verdict.max() == code
+        )
+        if others:
+            text += f" {words} that belong to no one turbine remain for {listed(list(others))}."
+            break
+    if chosen := repair.after.study.scope.checks:
+        text += f" The study checks only {listed(chosen, most=len(chosen))}."
+    return text
+
+
+def _in_words(change: Change) -> str:
+    steps = [f"move {height(change.move_m)} toward {change.move_bearing_deg or 0:03.0f}°"] * (
+        change.move_m > 0
     )
-    return text + f" Conflicts that belong to no one turbine remain for {listed(list(others))}." * bool(
-        others
-    )
+    return listed(steps + [f"lower {height(change.lowered_m)}"] * (change.lowered_m > 0)) or change.action
 
 
 def render_repair(repair: Repair) -> str:
     changes, left = repair.changes, repair.not_cleared()
+    # Few columns, so that the reasons can be read on a phone.
     table = [
         Column("Turbine", [change.turbine for change in changes]),
-        Column("Change", [change.action for change in changes]),
-        Column("Move (m)", [change.move_m for change in changes], 0),
-        Column("Toward (°)", [change.move_bearing_deg for change in changes], 0),
-        Column("Lower (m)", [change.lowered_m for change in changes], 0),
+        Column("Change", [_in_words(change) for change in changes]),
         Column("Because of", [change.reason for change in changes]),
     ]
     proof = (
@@ -166,8 +178,9 @@ def render_repair(repair: Repair) -> str:
     parts: list[tuple[str, str, list[Block]]] = [("Changes", proof, [Table("", table)])] if changes else []
     if left:
         columns = [
-            Column(key.capitalize(), [row[key] for row in left])
-            for key in ("source", "victim", "check", "verdict", "reason")
+            Column("Source", [row["source"] for row in left]),
+            Column("Verdict", [VERDICTS.index(Verdict(row["verdict"])) for row in left], is_verdict=True),
+            Column("Finding", [f"{row['victim']}: {row['reason']}" for row in left]),
         ]
         text = (
             "The gravest finding of each source that is not clear. "
@@ -193,24 +206,30 @@ def _described(one: Candidate) -> str:
     harms = [f"{counted(one.turbines_in_sight, 'turbine')} in sight"]
     harms += [counted(one.zone_conflicts, "zone conflict")] if one.zone_conflicts else []
     harms += [counted(one.links_disturbed, "link at risk", "links at risk")] if one.links_disturbed else []
+    shares = [f"{one.infill_fraction:.0%} as the only radar"] if one.infill_fraction is not None else []
+    shares += [f"{one.unknown_fraction:.0%} more lacks terrain"] * (one.unknown_fraction >= 0.005)
     return (
         f"{one.name} on a mast of {height(one.height_agl_m)} covers "
-        f"{one.coverage_fraction:.0%}, with {listed(harms)}"
+        f"{one.coverage_fraction:.0%}{f' ({listed(shares)})' * bool(shares)}, with {listed(harms)}"
     )
 
 
 def _siting_lead(siting: Siting) -> str:
     best = siting.candidates[0]
-    front = [one for one in siting.candidates if one.front == 1]
-    quietest = min(front, key=lambda one: (one.turbines_in_sight, -one.coverage_fraction))
-    text = f"For {siting.target}, {_described(best)}."
-    text += f" At the other end of the trade-off, {_described(quietest)}." * (
-        quietest.turbines_in_sight < best.turbines_in_sight
+    # A site that sees next to nothing sees no turbine either.
+    front = [one for one in siting.candidates if 2 * one.coverage_fraction >= best.coverage_fraction]
+    quietest = min(front, key=lambda one: (one.turbines_in_sight, one.rank))
+    text = f"For {siting.target}, {'the ' * (best.name == 'present site')}{_described(best)}."
+    text += (
+        f" At the other end of the trade-off, {'the ' * (quietest.name == 'present site')}{_described(quietest)}."
+        * (quietest.turbines_in_sight < best.turbines_in_sight)
     )
     return text + "".join(
         f" The {_described(one)}."
         for one in siting.candidates
-        if one.name == "present site" and one not in (best, quietest)
+        if one.name == "present site"
+        and one is not best
+        and (one is not quietest or one.turbines_in_sight >= best.turbines_in_sight)
     )
 
 
@@ -252,10 +271,13 @@ def render_siting(siting: Siting) -> str:
                 ms=11,
                 label="Present site",
             )
+            ranks: dict[tuple[float, float], list[str]] = {}
             for index in np.flatnonzero(on_front & np.isfinite(harm))[:8]:
+                ranks.setdefault((harm[index], round(percent[index])), []).append(str(found[index].rank))
+            for point, shared in ranks.items():
                 axes.annotate(
-                    str(found[index].rank),
-                    (harm[index], percent[index]),
+                    ", ".join(shared),
+                    point,
                     (4, 3),
                     textcoords="offset points",
                     fontsize=8,
@@ -263,25 +285,30 @@ def render_siting(siting: Siting) -> str:
             axes.set_xlabel(name)
         panels[0].set_ylabel("Coverage (%)")
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    # What decides comes first, as a phone shows only that.
     columns = [
         Column("Rank", [one.rank for one in found], 0),
-        Column("Front", [one.front for one in found], 0),
         Column("Place", [one.name for one in found]),
-    ]
-    columns += [
-        Column(name, [getattr(one, key) for one in found], decimals)
-        for name, key, decimals in (
-            ("Latitude", "lat", 4),
-            ("Longitude", "lon", 4),
-            ("Ground (m)", "ground_amsl_m", 0),
-            ("Mast (m)", "height_agl_m", 0),
-        )
-    ]
-    columns += [
+        Column("Mast (m)", [one.height_agl_m for one in found], 0),
         Column("Coverage (%)", percent, 0),
-        Column("Zone conflicts", [one.zone_conflicts for one in found], 0),
     ]
-    columns += [Column(name, values, 0) for name, values in measures.items()]
+    more: dict[str, list[Any]] = {
+        "Zone conflicts": [one.zone_conflicts for one in found],
+        "Links at risk": [one.links_disturbed for one in found],
+        "Infill (%)": [one.infill_fraction and 100 * one.infill_fraction for one in found],
+        "Lacks terrain (%)": [100 * one.unknown_fraction or None for one in found],
+        "Front": [one.front for one in found],
+        "Ground (m)": [one.ground_amsl_m for one in found],
+    }
+    columns += [
+        Column(name, values, 0)
+        for name, values in (measures | more).items()
+        if any(value is not None for value in values)
+    ]
+    columns += [
+        Column("Latitude", [one.lat for one in found], 4),
+        Column("Longitude", [one.lon for one in found], 4),
+    ]
     places = {one.name: one for one in reversed(found)}.values()
     shapes = [
         Shape(
@@ -305,7 +332,8 @@ def render_siting(siting: Siting) -> str:
         "A candidate is on front 1 if no other is at least as good in coverage, "
         "mast height and every harm. Within a front, those "
         "with no zone conflict and no link at risk come first, "
-        "then those that cover most. Coverage is line of sight only."
+        "then those that cover most of what no other radar does, and then most in all. "
+        "Those that cover under half as much as the best come last. Coverage is line of sight only."
     )
     blocks = [
         Figure(figures.inline(figure), "Up and to the left is better."),
