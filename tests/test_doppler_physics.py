@@ -195,3 +195,25 @@ def test_the_skyline_of_the_culled_triangles_agrees_with_testing_every_ray_again
         and not meets_a_triangle(triangles_m, point_m * (1 - 7.5 / 3_000) + [0, 0, 0.3])
         for point_m in differing
     )
+
+
+@pytest.mark.parametrize("range_m", [150.0, 30_000.0])
+def test_facets_summed_at_key_pulses_match_every_facet_at_every_pulse(range_m):
+    """Through a flash, with a blade crossing a level skyline and nutation far above the usual."""
+    facets_m = blades.blade_facets(blades.parametric_blade(), 56.5, 0.25, 5, 0.4)
+    motion = Motion(
+        np.array([range_m, 0, 20]), np.array([0, 1.0, 0]), np.array([0, 0, 1.0]), 1.5, -0.2, 0.02, 6
+    )
+    level = echo.Skyline(np.zeros((1, 1)), 0.0, 1.0, 0.0, 1.0)
+    time_s = np.arange(700) / 2_000
+    bins = np.zeros((2, 20, len(time_s)))
+    echo.add_rotor(
+        bins, range_m - 100, 10.0, time_s, echo.faceted_blade(facets_m, 0.25, 3), motion, 1, 0.25, level
+    )
+    expected = np.zeros(len(time_s), complex)
+    for blade in range(3):
+        placed_m = motion.positions_m(facets_m[:, ::-1].reshape(-1, 3), blade, time_s).reshape(700, -1, 3, 3)
+        fields_m, ranges_m = optics.facet_fields_m(placed_m, np.zeros(3), 0.25)
+        above = placed_m[..., 2].mean(axis=2) >= 0
+        expected += (above * fields_m * np.exp(-4j * np.pi * ranges_m / 0.25)).sum(axis=1)
+    assert np.abs([1, 1j] @ bins.sum(axis=1) - expected).max() < 1e-3 * np.abs(expected).max()

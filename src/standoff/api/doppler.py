@@ -1,5 +1,6 @@
 """Simulates what a radar receives from turbines behind terrain."""
 
+import hashlib
 import math
 import os
 from dataclasses import replace
@@ -10,7 +11,9 @@ import numpy as np
 import pyproj
 from pydantic import Field
 
-from standoff.checks.doppler_run import Doppler, Recording, Simulator
+from standoff.checks.doppler_mesh import on_the_earth
+from standoff.checks.doppler_record import Recording
+from standoff.checks.doppler_run import Doppler, Simulator
 from standoff.checks.doppler_scene import Model
 from standoff.checks.run import Progress
 from standoff.checks.scene import Scene, open_scene
@@ -21,10 +24,9 @@ from standoff.formats.turbine_shape import read_turbine_shape
 from standoff.model import fields, units
 from standoff.model.arguments import Arguments
 from standoff.model.radar import Radar
-from standoff.model.study import Study
+from standoff.model.study import InputFile, Study
 from standoff.physics.arrays import Floats
 from standoff.physics.blades import TurbineShape, parametric_blade
-from standoff.physics.earth import earth_drop_m
 from standoff.physics.optics import derived_strengths_dbsm
 from standoff.terrain import occlusion
 from standoff.terrain.geodesy import reproject
@@ -58,8 +60,12 @@ def simulate_doppler(
     progress: Progress | None = None,
 ) -> Doppler:
     """Point the beam at `turbine` and simulate all that it holds. Without one, sweep the farm sector by sector."""
-    arguments, chosen = Arguments(), study.radar_named(radar)
-    read, ids = arguments.read, study.turbines.id.tolist()
+    chosen = study.radar_named(radar)
+    ids = study.turbines.id.tolist()
+    arguments = Arguments()
+    read = arguments.read
+    if mesh_crs is not None and mesh is None:
+        raise ArgumentError("mesh_crs", "this has no use without a mesh.")
     if turbine is not None and turbine not in ids:
         raise ArgumentError("turbine", f'the study has no turbine "{turbine}". {did_you_mean(turbine, ids)}')
     prf_hz = arguments.optional("prf", prf, _Prf) or chosen.prf_hz
@@ -93,69 +99,50 @@ def simulate_doppler(
         arguments.assumed["shape"] = (
             f"{Path(blade_file).name if blade_file else 'the built-in blade'}, scaled to each rotor"
         )
-    target, more = None if turbine is None else ids.index(turbine), dict[str, Any](blade=kind)
+    arguments.assumed["rotor"] = "three blades, clockwise as seen from upwind"
+    target = None if turbine is None else ids.index(turbine)
+    more: dict[str, Any] = {"blade": kind}
     with open_scene(study) as scene:
         for name, value in arguments.assumed.items():
             scene.assume("simulation", name, value, "The default.")
         if mesh is not None:
-            model = replace(model, mesh_m=_mesh_m(scene, chosen, Path(mesh), mesh_crs))
+            mesh_m, lift_m = on_the_earth(scene, chosen, _level_mesh_m(scene, chosen, Path(mesh), mesh_crs))
+            model = replace(model, mesh_m=mesh_m, mesh_lift_m=lift_m)
         simulator = Simulator(scene, chosen, model, recording)
-        if target is not None and not simulator.can_place(target):
-            raise ArgumentError(
-                "turbine", f"{turbine} cannot be simulated. {scene.doubt[target] or 'It touches the radar.'}"
-            )
-        if kind != "points":
+        if target is not None and not simulator.stage.can_place(target):
+            why = scene.doubt[target] or "It is nearer to the radar than it is tall."
+            raise ArgumentError("turbine", f"{turbine} cannot be simulated. {why}")
+        if kind == "derived":
             simulator.checked_targets(target)
-            radius_m = (
-                float(
-                    np.nanmedian(study.turbines.rotor_diameter_m[slice(None) if target is None else target])
-                )
-                / 2
-            )
-            strengths = derived_strengths_dbsm(
-                shape.blade, radius_m, simulator.stage.wavelength_m, model.refine
-            )
-            simulator, more["point_strengths_dbsm"] = (
-                Simulator(scene, chosen, replace(model, strengths_dbsm=strengths), recording),
-                strengths,
-            )
-        return simulator.run(target, progress or (lambda *_: None), more)
+            more["point_strengths_dbsm"] = strengths_dbsm = _derived_dbsm(simulator, shape, target)
+            simulator = Simulator(scene, chosen, replace(model, strengths_dbsm=strengths_dbsm), recording)
+        files = [_fingerprint(Path(path)) for path in (blade_file, mesh) if path is not None]
+        return simulator.run(target, progress or (lambda *_: None), more, files)
 
 
-def _mesh_m(scene: Scene, radar: Radar, path: Path, crs: str | None) -> Floats:
-    """The mesh in the radar's frame. A radar that is given by its height stands on it."""
-    triangles, site = read_mesh(path), scene.site(radar)
+def _derived_dbsm(simulator: Simulator, shape: TurbineShape, target: int | None) -> tuple[float, ...]:
+    """For the rotor that the beam points at, or in a sweep the median one."""
+    scene, stage = simulator.scene, simulator.stage
+    diameters_m = scene.turbines.rotor_diameter_m
+    diameter_m = float(np.nanmedian(diameters_m) if target is None else diameters_m[target])
+    why = "One set of strengths serves every turbine."
+    scene.assume("simulation", "strengths", f"those of a rotor of {diameter_m:g} m", why)
+    return derived_strengths_dbsm(shape.blade, diameter_m / 2, stage.wavelength_m, stage.model.refine)
+
+
+def _level_mesh_m(scene: Scene, radar: Radar, path: Path, crs: str | None) -> Floats:
+    """In metres east and north of the radar, and altitude."""
+    triangles = read_mesh(path)
     if crs is None:
         scene.assume(
             "simulation", "mesh", "metres east and north of the radar, and altitude", "No mesh_crs is given."
         )
-        triangles[..., 2] -= site.amsl_m + earth_drop_m(
-            np.hypot(triangles[..., 0], triangles[..., 1]), scene.k_factor
-        )
-    else:
-        lon, lat = reproject(
-            pyproj.Transformer.from_crs(parse_crs(crs), "EPSG:4326", always_xy=True),
-            triangles[..., 0],
-            triangles[..., 1],
-        )
-        triangles = occlusion.in_radar_frame(
-            (site.lat, site.lon, site.amsl_m), scene.k_factor, lat, lon, triangles[..., 2]
-        )
-    under_m = occlusion.heights_on(triangles, 0, 0)
-    if len(under_m) and radar.height_agl_m is not None:
-        triangles[..., 2] -= under_m.max() + radar.height_agl_m
-    elif len(under_m) and under_m.max() > 0:
-        raise ArgumentError(
-            "mesh",
-            f"it lies {under_m.max():.0f} m above the antenna. Its third axis must be the altitude in metres.",
-        )
-    feet_m = occlusion.in_radar_frame(
-        (site.lat, site.lon, 0), 1, scene.turbines.lat, scene.turbines.lon, np.zeros(len(scene.turbines))
-    )
-    (west, south), (east, north) = triangles[..., :2].min(axis=(0, 1)), triangles[..., :2].max(axis=(0, 1))
-    ends_m = np.vstack([feet_m[:, :2], [0, 0]])
-    if not ((ends_m.max(axis=0) >= [west, south]).all() and (ends_m.min(axis=0) <= [east, north]).all()):
-        raise ArgumentError(
-            "mesh", "it lies nowhere between the radar and the turbines. Check its coordinates and mesh_crs."
-        )
-    return triangles
+        return triangles
+    to_degrees = pyproj.Transformer.from_crs(parse_crs(crs), "EPSG:4326", always_xy=True)
+    lon, lat = reproject(to_degrees, triangles[..., 0], triangles[..., 1])
+    return occlusion.in_radar_frame((radar.lat, radar.lon, 0), math.inf, lat, lon, triangles[..., 2])
+
+
+def _fingerprint(path: Path) -> InputFile:
+    with path.open("rb") as file:
+        return InputFile(path.name, hashlib.file_digest(file, "sha256").hexdigest(), path.stat().st_size)

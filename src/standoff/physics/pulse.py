@@ -11,6 +11,11 @@ _OVERSAMPLING = 8
 _LEAST_SAMPLES = 256
 
 
+def unambiguous_range_m(prf_hz: float) -> float:
+    """An echo from further away arrives after the next pulse has left, and is shown this much nearer."""
+    return LIGHT_SPEED_M_S / (2 * prf_hz)
+
+
 @dataclass(frozen=True)
 class Chirp:
     width_s: float
@@ -19,6 +24,11 @@ class Chirp:
     @property
     def cell_m(self) -> float:
         return LIGHT_SPEED_M_S / (2 * self.bandwidth_hz)
+
+    @property
+    def length_m(self) -> float:
+        """In range. A scatterer's side lobes reach this far."""
+        return LIGHT_SPEED_M_S * self.width_s / 2
 
     @property
     def samples_per_cell(self) -> int:

@@ -11,6 +11,7 @@ from standoff.physics.rotor import BLADES
 CANCELLERS = {"mti2": (1, -1), "mti3": (1, -2, 1)}
 BANK_PULSES = 16
 _LEAST_EDGE_DB = 9.0
+_SMOOTHED_FRAMES = 9
 
 
 class Spectrogram(NamedTuple):
@@ -69,10 +70,15 @@ def rotor_period_s(samples: Complexes, prf_hz: float) -> float:
     """Three times the shortest lag at which the spectrogram repeats; NaN if it never does."""
     window = window_for(prf_hz, len(samples))
     hop = max(window // 8, 1)
-    picture = np.sqrt(stft(samples - samples.mean(), prf_hz, window, hop).power)
+    power = stft(samples - samples.mean(), prf_hz, window, hop).power
+    if len(power) < 16 + _SMOOTHED_FRAMES:
+        return np.nan
+    # Folded traces beat with each other, and the beats repeat only at lags of whole pulses.
+    picture = np.sqrt(np.lib.stride_tricks.sliding_window_view(power, _SMOOTHED_FRAMES, axis=0).mean(axis=2))
     picture -= picture.mean(axis=0)
-    energy, count = (picture**2).sum(axis=1), len(picture)
-    if count < 16 or energy.sum() <= 1e-10 * count * np.mean(np.abs(samples) ** 2):
+    count = len(picture)
+    energy = (picture**2).sum(axis=1)
+    if energy.sum() <= 1e-10 * count * np.mean(np.abs(samples) ** 2):
         return np.nan
     products = np.fft.irfft((np.abs(np.fft.rfft(picture, 2 * count, axis=0)) ** 2).sum(axis=1))[:count]
     floor = 0.05 * energy.sum()
@@ -85,7 +91,7 @@ def rotor_period_s(samples: Complexes, prf_hz: float) -> float:
     )
     if not len(peaks) or likeness[peaks].max() < 0.6:
         return np.nan
-    lag = peaks[np.argmax(likeness[peaks] >= 0.85 * likeness[peaks].max())]
+    lag = peaks[np.argmax(likeness[peaks] >= 0.75 * likeness[peaks].max())]
     before, top, after = likeness[lag - 1 : lag + 2]
     return float(BLADES * (lag + (before - after) / (2 * (before - 2 * top + after))) * hop / prf_hz)
 
@@ -95,7 +101,9 @@ class Residue(NamedTuple):
 
     mean_power: float
     peak_power: float
+    # By the mean and by the peak, within half a blind speed of zero. Each span repeats at every blind speed.
     masked_m_s: list[tuple[float, float]]
+    peak_masked_m_s: list[tuple[float, float]]
 
 
 def residue(
@@ -114,10 +122,13 @@ def residue(
     taps, moving = (taps, samples) if name in CANCELLERS else (taps[1:], samples - samples.mean())
     passed = np.array([np.abs(np.convolve(moving, row, "valid")) ** 2 for row in taps])
     gain = np.abs(taps @ np.exp(-2j * np.pi * np.outer(np.arange(taps.shape[1]), turns))) ** 2
-    masked = target_power * gain.max(axis=0) < passed.mean(axis=1)[gain.argmax(axis=0)]
-    edges = np.flatnonzero(np.diff(masked, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    speed_m_s = turns * prf_hz * wavelength_m / 2
+
+    def masked(left: Floats) -> list[tuple[float, float]]:
+        is_masked = target_power * gain.max(axis=0) < left[gain.argmax(axis=0)]
+        edges = np.flatnonzero(np.diff(is_masked, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+        return [tuple(pair) for pair in speed_m_s[edges.astype(int)].tolist()]
+
     return Residue(
-        float(passed.mean()),
-        float(passed.max()),
-        [tuple(pair) for pair in (turns[edges.astype(int)] * prf_hz * wavelength_m / 2).tolist()],
+        float(passed.mean()), float(passed.max()), masked(passed.mean(axis=1)), masked(passed.max(axis=1))
     )

@@ -93,6 +93,20 @@ def _cells_under(raster: Raster, lat: Floats, lon: Floats, stride: int) -> tuple
     )
 
 
+def subdivided(triangles_m: Floats, longest_m: float) -> Floats:
+    """The same surface, with triangles halved until no edge is longer in plan."""
+    done = []
+    while len(triangles_m):
+        edges_m = np.linalg.norm(np.roll(triangles_m[..., :2], -1, axis=1) - triangles_m[..., :2], axis=2)
+        is_long = edges_m.max(axis=1) > longest_m
+        done.append(triangles_m[~is_long])
+        order = (edges_m[is_long].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        start, end, apex = np.take_along_axis(triangles_m[is_long], order[..., None], axis=1).swapaxes(0, 1)
+        middle = (start + end) / 2
+        triangles_m = np.concatenate([np.stack([start, middle, apex], 1), np.stack([middle, end, apex], 1)])
+    return np.concatenate(done)
+
+
 def in_cone(triangles_m: Floats, axis_m: Floats, half_angle_rad: float) -> Floats:
     """The triangles that may reach into a cone from the origin, or stand over it."""
     centre_m = triangles_m.mean(axis=1)
@@ -136,10 +150,8 @@ def _raise_skyline(skyline: Skyline, triangles_m: Floats) -> None:
             tangent, cuts = skyline.left + column * skyline.step, 0
             for i in range(3):
                 j = (i + 1) % 3
-                before, after = (
-                    corners[i, 1] - tangent * corners[i, 0],
-                    corners[j, 1] - tangent * corners[j, 0],
-                )
+                before = corners[i, 1] - tangent * corners[i, 0]
+                after = corners[j, 1] - tangent * corners[j, 0]
                 if (before < 0) != (after < 0):
                     share = before / (before - after)
                     cut_m[cuts, 0] = corners[i, 0] + share * (corners[j, 0] - corners[i, 0])
@@ -148,12 +160,8 @@ def _raise_skyline(skyline: Skyline, triangles_m: Floats) -> None:
             if cuts < 2:
                 continue
             near = int(cut_m[1, 0] < cut_m[0, 0])
-            near_m, near_up_m, far_m, far_up_m = (
-                cut_m[near, 0],
-                cut_m[near, 1],
-                cut_m[1 - near, 0],
-                cut_m[1 - near, 1],
-            )
+            near_m, near_up_m = cut_m[near, 0], cut_m[near, 1]
+            far_m, far_up_m = cut_m[1 - near, 0], cut_m[1 - near, 1]
             for row in range(max(math.ceil((near_m - skyline.near_m) / skyline.step_m), 0), rows):
                 end_m = min(skyline.near_m + row * skyline.step_m, far_m)
                 if end_m > 0:

@@ -22,13 +22,13 @@ from standoff.report.sections._shared import all_clear
 
 
 def section(assessment: Assessment, table: FindingTable) -> Section:
-    seen, peak_hz = table.verdict == CONCERN, table.numbers("peak_doppler_hz")
-    finding, action = all_clear(table, "No blade comes into sight."), ""
+    seen = table.verdict == CONCERN
+    peak_hz = table.numbers("peak_doppler_hz")
+    finding = all_clear(table, "No blade comes into sight within the radar's range.")
+    action = ""
     if seen.any():
-        speed_m_s, folded = (
-            np.nanmax(table.values["tip_speed_m_s"][seen], initial=0),
-            table.numbers("is_folded") == 1,
-        )
+        speed_m_s = np.nanmax(table.values["tip_speed_m_s"][seen], initial=0)
+        folded = table.numbers("is_folded") == 1
         finding = (
             f"The blades of {counted(seen.sum(), 'turbine')} are in sight, "
             f"and reach ±{np.nanmax(peak_hz, initial=0):,.0f} Hz, or {speed_m_s:.0f} m/s."
