@@ -128,11 +128,18 @@ def log_axis(axis: Any) -> None:
 
 def inline(figure: "Figure") -> Markup:
     """SVG to stand in a page."""
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
+
     buffer = io.StringIO()
     with _style():
-        figure.savefig(
-            buffer, format="svg", dpi=130, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        )
+        # Solved here, because savefig would draw the whole figure once more just to solve it.
+        if engine := figure.get_layout_engine():
+            FigureCanvasSVG(figure)
+            figure.set_dpi(72)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        figure.savefig(buffer, format="svg", dpi=130, facecolor="none", metadata=metadata)
     text = buffer.getvalue()
     # Its style sheet has a rule for "*", which would reach the whole page.
     return Markup(text[text.index("<svg") :].replace("*{stroke-linejoin", ".plot *{stroke-linejoin"))
