@@ -1,6 +1,7 @@
 """The report, in a real browser. `visit` fails a test on any console error or network request."""
 
 import pytest
+import shapely
 
 import standoff
 from scenes import assessed, layout, radar
@@ -56,7 +57,38 @@ def test_a_table_sorts_by_number_both_ways(visit, example_report):
 def test_the_report_fits_a_phone_and_prints(visit, example_report):
     page = visit(example_report, width=380)
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
+    boxes = page.locator("#map .tag span:visible").evaluate_all(
+        "labels => labels.map(label => label.getBoundingClientRect().toJSON())"
+    )
+    shapes = [shapely.box(box["left"], box["top"], box["right"], box["bottom"]) for box in boxes]
+    assert shapely.union_all(shapes).area == pytest.approx(sum(shapely.area(shapes)), abs=1)
     assert page.pdf().startswith(b"%PDF")
+
+
+def test_the_map_opens_on_the_conflicts_and_a_radar_brings_its_zones(visit, example_report):
+    page = visit(example_report)
+
+    def zones():
+        return page.locator("#map-controls label:has(:checked)", has_text="Zones").all_inner_texts()
+
+    assert sorted(page.locator("#map .culprit:visible").all_inner_texts()) == ["R11", "R13"]
+    assert zones() == ["Zones of Rain"]
+    page.select_option("#map-controls select", label="Harbour")
+    assert zones() == ["Zones of Harbour"]
+
+
+def test_terms_are_explained_once_and_no_table_is_cut_off_on_paper(visit, example_report):
+    # The width of A4 within its margins.
+    page = visit(example_report, width=680)
+    terms = page.locator("dfn").all_inner_texts()
+    assert len(terms) == len(set(terms))
+    assert {"I/N", "C/I", "Case", "PRF"} <= set(terms)
+    assert "I/N" in page.locator("#verdict dfn").all_inner_texts()
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 680
+    sight = page.locator(".table", has_text="Hidden up to").first
+    assert sight.locator("tbody tr:visible").count() == 10
+    assert "The first 10 of 25 rows are printed" in sight.inner_text()
 
 
 def test_users_text_stays_text(visit, tmp_path):

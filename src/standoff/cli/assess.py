@@ -53,6 +53,7 @@ def _assess_and_write(
     path: Path, out: Path, workers: int | None = None, scheduler: str | None = None, parts: Path | None = None
 ) -> "standoff.Assessment":
     from standoff.model.words import aligned
+    from standoff.report.missing import missing_sentences
     from standoff.report.summary import count_rows, overall_sentences
 
     with progress_bar() as progress:
@@ -67,5 +68,7 @@ def _assess_and_write(
     warn(assessment.warnings)
     print(assessment.study.name, " ".join(overall_sentences(assessment)), "", sep="\n")
     print(aligned(["victim", "check", "conflict", "concern", "unknown", "clear"], count_rows(assessment), 2))
+    if missing := missing_sentences(assessment):
+        print("", *missing, sep="\n")
     print(f"\nReport: {report}")
     return assessment

@@ -1,6 +1,7 @@
 """The parts that a report's section is made of."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -13,6 +14,13 @@ from standoff.model.words import counted
 from standoff.physics.arrays import Floats, Ints
 
 WORST_ROWS = 10
+# Only before a figure with a unit, so that a name or an id keeps its hyphen.
+_MINUS = re.compile(r"(?<![^\s(])-(?=\d[\d,.]*(?: dB| m\b| [kM]?Hz|°))")
+
+
+def typeset(text: str) -> str:
+    """A sentence with true minus signs."""
+    return _MINUS.sub("−", text)
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,7 @@ class Column:
         if cell is None or (isinstance(cell, float | np.floating) and not math.isfinite(cell)):
             return "–"
         if self.decimals is None:
-            return str(VERDICTS[cell] if self.is_verdict else cell)
+            return typeset(str(VERDICTS[cell] if self.is_verdict else cell))
         return f"{cell:z,.{self.decimals}f}".replace("-", "−")
 
 
@@ -46,6 +54,8 @@ class Table:
     turbines: Ints | None = None
     # Its order carries meaning, so it is not sorted.
     is_budget: bool = False
+    # How many rows go on paper; all of them if None.
+    printed: int | None = None
 
     @property
     def shown(self) -> list[int]:
@@ -108,19 +118,23 @@ def finding_table(
     rest = f" The worst {most:,} of {len(table):,}; findings.csv has them all." if len(table) > most else ""
     source = "Turbine" if (table.turbine >= 0).all() else "Source"
     lead = [Column(source, table.source.tolist()), Column("Verdict", table.verdict, is_verdict=True)]
-    return Table((note + rest).strip(), [*lead, *columns], worst_first(table, badness)[:most], table.turbine)
+    rows = worst_first(table, badness)[:most]
+    filled = [column for column in columns if any(column.text(row) not in ("", "–") for row in rows)]
+    return Table((note + rest).strip(), [*lead, *filled], rows, table.turbine, printed=WORST_ROWS)
 
 
 def unknown_sentence(table: FindingTable, noun: str = "turbine") -> str:
-    """How many rows cannot be judged, and the commonest cause; empty if all can."""
-    reasons = table.reason[table.verdict == UNKNOWN].tolist()
-    if not reasons:
+    """How many rows cannot be judged, and why; empty if all can."""
+    rows = np.flatnonzero(table.verdict == UNKNOWN)
+    if not len(rows):
         return ""
-    kinds = list(dict.fromkeys(reasons))
-    cause = kinds[0] if len(kinds) == 1 else f"For example: {kinds[0]}"
-    if len(kinds) == 1 and len(reasons) == len(table):
+    source, cause = table.source[rows[0]], table.reason[rows[0]]
+    # Any other reason speaks of one row, as "it".
+    if len(rows) > 1 and not (cause.startswith("The study gives") and (table.reason[rows] == cause).all()):
+        cause = f"For example, {source}: {cause}"
+    if len(rows) == len(table):
         return f"Not judged. {cause}"
-    return f"{counted(len(reasons), noun)} cannot be judged. {cause}"
+    return f"{source if len(rows) == 1 else counted(len(rows), noun)} cannot be judged. {cause}"
 
 
 def sentences(*parts: str) -> str:
@@ -144,5 +158,5 @@ def gravest_reasons(tables: Sequence[FindingTable], most: int = 2) -> str:
     harmed = sum(verdict < -UNKNOWN for verdict, _, _ in rows[most:])
     return sentences(
         *(reason for _, _, reason in rows[:most]),
-        f"So it is on {counted(harmed, 'more route')}." * bool(harmed),
+        f"That also happens on {counted(harmed, 'more route')}." * bool(harmed),
     )

@@ -42,7 +42,8 @@ _BY_CHECKS = {
     (
         "link_interference",
     ): "Interference rests on the radars' unwanted emissions. Unless the study gives them, "
-    "they are those of an unfiltered transmitter, and a real one may be 40 dB better. Rain is left out.",
+    "they are those of an unfiltered transmitter, and a real one may be 40 dB better. "
+    "The effects of rain are left out.",
     ("radio_range",): "Radio range is a median, with no allowance for buildings, trees or local fading.",
     ("radio_scatter",): "The default limits on VHF scatter were written for air-ground speech (CAP 670). "
     "Another service may need other limits.",

@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from standoff._version import __version__
 from standoff.model.findings import VERDICTS
+from standoff.report.blocks import typeset
 
 _ASSETS = Path(__file__).parent / "assets"
 
@@ -37,6 +38,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
+    environment.filters["typeset"] = typeset
     environment.globals |= {
         "asset": _asset,
         "leaflet": _leaflet,

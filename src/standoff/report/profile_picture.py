@@ -49,7 +49,8 @@ def profile_svg(
     parts = []
     for tick in _ticks(low_m, high_m, 5):
         parts.append(f'<path class="grid" d="M{_LEFT} {y(tick):.0f}H{_RIGHT}"/>')
-        parts.append(f'<text class="end" x="{_LEFT - 5}" y="{y(tick) + 3:.0f}">{tick:zg}</text>')
+        number = f"{tick:zg}".replace("-", "−")
+        parts.append(f'<text class="end" x="{_LEFT - 5}" y="{y(tick) + 3:.0f}">{number}</text>')
     parts += [
         f'<text x="{x(tick * 1000):.0f}" y="152">{tick:g}</text>' for tick in _ticks(0, length_m / 1000, 7)
     ]

@@ -1,5 +1,7 @@
 """The verdict on a whole study, in a few plain sentences."""
 
+from collections import Counter
+
 import numpy as np
 
 from standoff.model.assessment import Assessment
@@ -7,12 +9,19 @@ from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN
 from standoff.model.words import counted, listed
 from standoff.physics.arrays import Ints
 
-_MOST_COUNT_ROWS = 60
+_MOST_COUNT_ROWS, _MOST_NAMED = 60, 6
 
 
 def agreeing(count: int, one: str, several: str) -> str:
     """A count with its verb, such as "1 is" or "3 are"."""
     return f"{count:,} {one if count == 1 else several}"
+
+
+def out_of(count: int, total: int) -> str:
+    """Such as "3 of 25 turbines", "both turbines" or "no turbine"."""
+    if count == total:
+        return {1: "the turbine", 2: "both turbines"}.get(total, f"all {total:,} turbines")
+    return f"{count:,} of {total:,} turbines" if count else "no turbine"
 
 
 def _tally(verdicts: Ints, noun: str) -> str:
@@ -21,7 +30,7 @@ def _tally(verdicts: Ints, noun: str) -> str:
         for code, one, several in (
             (CONFLICT, "breaks a limit", "break a limit"),
             (CONCERN, "needs a closer look", "need a closer look"),
-            (UNKNOWN, "cannot be fully judged for lack of data", "cannot be fully judged for lack of data"),
+            (UNKNOWN, "lacks the data for a verdict", "lack the data for a verdict"),
             (CLEAR, "is clear", "are clear"),
         )
         if (count := int((verdicts == code).sum()))
@@ -30,8 +39,9 @@ def _tally(verdicts: Ints, noun: str) -> str:
         clauses.append(
             agreeing(beyond, "is out of reach and not assessed", "are out of reach and not assessed")
         )
-    if len(clauses) == 1 and len(verdicts) > 1:
-        return f"All {counted(len(verdicts), noun)} {clauses[0].partition(' ')[2]}."
+    if len(clauses) == 1:
+        subject = {1: f"The {noun}", 2: f"Both {noun}s"}.get(len(verdicts), f"All {len(verdicts):,} {noun}s")
+        return f"{subject} {clauses[0].partition(' ')[2]}."
     return f"Of {counted(len(verdicts), noun)}, {listed(clauses)}."
 
 
@@ -40,16 +50,26 @@ def overall_sentences(assessment: Assessment) -> list[str]:
     for table in assessment.tables:
         worst[table.owner] = max(worst.get(table.owner, CLEAR), int(table.verdict.max(initial=CLEAR)))
 
+    radars = {radar.name for radar in assessment.study.radars}
+
+    def named(names: list[str]) -> str:
+        if len(names) <= _MOST_NAMED:
+            return listed(names, most=_MOST_NAMED)
+        kinds = Counter("radar" if name in radars else "link" for name in names)
+        return listed([counted(count, kind) for kind, count in kinds.items()])
+
     def victims(code: int) -> str:
-        return listed([victim for victim, verdict in worst.items() if verdict == code], most=5)
+        return named([victim for victim, verdict in worst.items() if verdict == code])
 
     result = []
     if victims(CONFLICT):
         result.append(f"A limit is broken for {victims(CONFLICT)}.")
     if victims(CONCERN):
         result.append(f"{victims(CONCERN)} may be disturbed.")
-    if victims(UNKNOWN):
-        result.append(f"Missing data leaves the answer open for {victims(UNKNOWN)}.")
+    # A concern outranks an unknown, which may yet hide a conflict.
+    if unsure := list(dict.fromkeys(table.owner for table in assessment.tables if table.count(UNKNOWN))):
+        what = "the answer" if all(worst[victim] == UNKNOWN for victim in unsure) else "some checks"
+        result.append(f"Missing data leaves {what} open for {named(unsure)}.")
     if not result:
         result.append(f"No check finds harm to {victims(CLEAR)}.")
     # A narrowed study must not read as a full one.
@@ -57,6 +77,11 @@ def overall_sentences(assessment: Assessment) -> list[str]:
         result.append(
             f"Only {listed(chosen, most=len(chosen))} {'was' if len(chosen) == 1 else 'were'} checked."
         )
+    sites = [radar.name for radar in assessment.study.radars] + [link.name for link in assessment.study.links]
+    if not len(assessment.study.turbines):
+        result.append("The study has no turbines.")
+    if skipped := [name for name in sites if name not in worst]:
+        result.append(f"Effects on {named(skipped)} were not assessed.")
     if any((table.turbine >= 0).any() for table in assessment.tables):
         verdicts, existing = assessment.turbine_verdicts(), assessment.study.turbines.is_existing
         if not np.all(existing):

@@ -1,6 +1,6 @@
 """The data behind the report's map."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,17 +9,19 @@ import numpy as np
 import shapely
 
 from standoff.model.assessment import Assessment
-from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, VERDICTS, FindingTable, plain_values
+from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, VERDICTS, FindingTable, plain_values
 from standoff.model.layers import Grid, Layer, Relief, Shape
 from standoff.model.study import Study
 from standoff.model.words import frequency
 from standoff.physics.arrays import Floats, Ints, Real
 from standoff.planning.repair import Repair
+from standoff.report.blocks import typeset
 from standoff.report.hillshade import data_url, hillshade_url, mercator_rows
 from standoff.terrain.geodesy import wrap_deg
 
 _MOST_LINES = 5_000
 _MOST_REPAIRED = 1_500
+_MOST_OPEN_ZONES = 2
 
 
 class MapFrame:
@@ -151,15 +153,15 @@ class _Findings:
         return {
             "turbines": self.turbines,
             "topics": list(self.topics),
-            "reasons": list(self.reasons),
+            "reasons": [typeset(reason) for reason in self.reasons],
             "verdicts": VERDICTS,
         }
 
 
 def assessment_map(
-    assessment: Assessment, shown: Ints, titles: Mapping[str, str], owners: Collection[str]
+    assessment: Assessment, shown: Ints, titles: Mapping[str, str], owners: Sequence[str]
 ) -> dict[str, Any]:
-    """The map with the `shown` turbines, and the layers of the `owners`. `titles` names the checks."""
+    """The map with the `shown` turbines, and the layers of the `owners`, gravest first. `titles` names the checks."""
     frame, findings = MapFrame(assessment.relief), _Findings()
     entries = _turbine_entries(frame, assessment, shown)
     findings.add(
@@ -172,9 +174,18 @@ def assessment_map(
         frame.base(assessment.study, [layer for layer in assessment.layers if layer.owner in owners])
         | findings.data()
     )
+    # Many radars' rings would be a tangle, so the map opens with those that a turbine breaks.
+    zoned = [table for owner in owners for table in assessment.tables_of("zone", owner)]
+    if len(zoned) > _MOST_OPEN_ZONES:
+        opened = [table.owner for table in zoned if table.count(CONFLICT)][:_MOST_OPEN_ZONES] or [
+            zoned[0].owner
+        ]
+        for layer in data["layers"]:
+            layer["waits"] = layer["name"].startswith("Zones") and layer["owner"] not in opened
     if assessment.ceiling is not None:
         tip_m = float(np.fmax.reduce(assessment.study.turbines.tip_height_agl_m, initial=0)) or 200.0
         data["ceiling"] = frame.ceiling(assessment.ceiling, tip_m, shown=False)
+        data["ceiling"]["meaning"] = "is hidden and outside zones and links, roughly"
     return data
 
 

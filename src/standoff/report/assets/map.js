@@ -4,7 +4,7 @@
   const controls = document.getElementById("map-controls");
   const details = document.getElementById("details");
   const colours = { clear: "#16805d", concern: "#b87400", conflict: "#c0212f", unknown: "#69738a", neutral: "#17548f" };
-  const UNKNOWN = 1;
+  const UNKNOWN = 1, CONFLICT = 3, MOST_LABELS = 30;
 
   // Users' text reaches the page only as text nodes, through here.
   function element(tag, className, ...children) {
@@ -32,6 +32,33 @@
     return L.marker(at, { icon, interactive: false, keyboard: false, pane: "shadowPane" });
   }
 
+  // Each label takes the first side of its place that is free, or waits for a closer zoom. Names go first.
+  function placeLabels() {
+    const container = map.getContainer(), frame = container.getBoundingClientRect();
+    const boxes = (selector) => [...container.querySelectorAll(selector)].map((node) => node.getBoundingClientRect());
+    const taken = boxes(".leaflet-control"), pins = boxes(".radar-pin, .pin");
+    const meets = (a) => (b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    const fits = (box) => box.left >= frame.left && box.right <= frame.right && box.top >= frame.top && box.bottom <= frame.bottom;
+    for (const kind of ["name", "culprit", "line", "ring"]) {
+      for (const label of container.querySelectorAll(`.tag .${kind}`)) {
+        const { left: x, top: y } = label.parentNode.getBoundingClientRect();
+        const { offsetWidth: width, offsetHeight: height } = label;
+        const above = [-width / 2, -height], gap = 10;
+        const sides = kind === "ring" ? [above, [-width / 2, 1]]
+          : [[gap, -height / 2], [-gap - width, -height / 2], [above[0], above[1] - gap], [above[0], gap]];
+        const free = sides.map(([dx, dy]) => new DOMRect(x + dx, y + dy, width, height))
+          .filter((box) => fits(box) && !taken.some(meets(box)));
+        const box = free.find((one) => !pins.some(meets(one))) ?? (kind === "ring" ? null : free[0]);
+        label.style.visibility = box ? "" : "hidden";
+        if (!box) continue;
+        Object.assign(label.style, { left: `${box.left - x}px`, top: `${box.top - y}px` });
+        taken.push(box);
+      }
+    }
+  }
+
+  const switches = [];
+
   function addLayers() {
     for (const layer of data.layers) {
       const group = L.layerGroup(layer.shapes.map((shape) => {
@@ -40,31 +67,35 @@
         const onEachFeature = (_, part) => part.bindTooltip(() => element("span", "", shape.label), { sticky: true });
         const drawn = L.geoJSON(shape.geometry, { style, pointToLayer, onEachFeature, smoothFactor: 0.3 });
         const [lon, lat] = shape.geometry.coordinates.flat(3);
-        return shape.tag ? L.layerGroup([drawn, tag(shape.tag, [lat, lon], "ring")]) : drawn;
+        const kind = layer.name.startsWith("Zones") ? "ring" : "line";
+        return shape.tag ? L.layerGroup([drawn, tag(shape.tag, [lat, lon], kind)]) : drawn;
       }));
-      const box = Object.assign(element("input"), { type: "checkbox", checked: layer.shown });
-      const update = () => (box.checked ? group.addTo(map) : group.remove());
-      box.addEventListener("change", update);
-      update();
+      const box = Object.assign(element("input"), { type: "checkbox" });
+      const show = (on) => { box.checked = on; map[on ? "addLayer" : "removeLayer"](group); };
+      box.addEventListener("change", () => { show(box.checked); placeLabels(); });
+      show(layer.shown && !layer.waits);
       const label = element("label", "", box, layer.name);
-      label.dataset.owner = layer.owner;
       controls.append(label);
+      switches.push({ layer, label, show });
     }
   }
 
-  // With many layers, only those of the chosen radar or link are offered, and those that are on.
+  // A chosen radar or link brings its own layers. With many layers, only those are offered, and those that are on.
+  let offered;
   function offerLayers(victim) {
-    for (const label of controls.querySelectorAll("[data-owner]")) {
-      label.hidden = data.layers.length > 6 && ![victim, ""].includes(label.dataset.owner) && !label.control.checked;
+    for (const { layer, label, show } of switches.filter((one) => one.layer.owner)) {
+      if (victim !== offered) show(layer.shown && (victim === undefined ? !layer.waits : victim === layer.owner));
+      label.hidden = data.layers.length > 6 && victim !== layer.owner && !label.control.checked;
     }
+    offered = victim;
   }
 
-  async function addCeiling({ url, tip, shown }) {
+  async function addCeiling({ url, tip, shown, meaning = "fits" }) {
     const box = Object.assign(element("input"), { type: "checkbox", checked: shown });
     const slider = Object.assign(element("input"), { id: "tip", type: "range", min: 20, max: 500, step: 2, value: tip });
     slider.setAttribute("aria-label", "Tip height");
     const readout = element("output");
-    controls.append(element("span", "ceiling", element("label", "", box, "Where a tip fits "), slider, readout));
+    controls.append(element("span", "ceiling", element("label", "", box, `Green where a tip ${meaning}: `), slider, readout));
     const picture = Object.assign(new Image(), { src: url });
     await picture.decode();
     const canvas = Object.assign(element("canvas"), { width: picture.width, height: picture.height });
@@ -83,7 +114,7 @@
         fitting += 1;
         pixels.data.set([0, 120, 70, 150], i);
       }
-      readout.textContent = `${slider.value} m: green, about ${Math.round((100 * fitting) / (known || 1))} % of the map`;
+      readout.textContent = `${slider.value} m, on about ${Math.round((100 * fitting) / (known || 1))} % of the mapped ground`;
       context.putImageData(pixels, 0, 0);
       if (box.checked) overlay.setUrl(canvas.toDataURL()).addTo(map);
       else overlay.remove();
@@ -94,7 +125,7 @@
   }
 
   function addSites() {
-    const named = data.radars.length + data.lines.length <= 30;
+    const named = data.radars.length + data.lines.length <= MOST_LABELS;
     for (const line of data.lines) {
       const style = line.kind === "link" ? { color: "#6a3d9a" } : { color: colours.neutral, dashArray: "7 5" };
       L.polyline(line.points, { weight: 2, ...style }).addTo(map)
@@ -103,12 +134,16 @@
     }
     for (const radar of data.radars) {
       L.marker(radar.at, { icon: L.divIcon({ className: "radar-pin", iconSize: [16, 16] }), zIndexOffset: 9000 }).addTo(map)
-        .bindTooltip(element("span", "", radar.name), { permanent: named, direction: "right", offset: [4, 0], className: "name" })
-        .bindPopup(element("span", "", `${radar.name}: ${radar.about}`));
+        .bindTooltip(element("span", "", `${radar.name}: ${radar.about}`));
+      if (data.radars.length <= 10 * MOST_LABELS) tag(radar.name, radar.at, "name").addTo(map);
     }
+    const present = data.lines.map((line) => line.kind);
+    if (data.radars.length) present.push("radar");
+    if (data.layers.some((layer) => layer.name.startsWith("Zones"))) present.push("zone");
+    for (const key of document.querySelectorAll("#legend [data-key]")) key.hidden = !present.includes(key.dataset.key);
   }
 
-  const markers = new Map();
+  const markers = new Map(), culprits = L.layerGroup().addTo(map);
 
   function showTurbine(turbine) {
     const close = element("button", "", "×");
@@ -135,6 +170,7 @@
   }
 
   function markTurbines(counts) {
+    const breaking = [];
     for (const [turbine, marker] of markers) {
       const verdicts = turbine.findings.filter(([topic]) => counts(data.topics[topic])).map(([, verdict]) => verdict);
       const verdict = verdicts.length ? Math.max(...verdicts) : UNKNOWN;
@@ -142,7 +178,11 @@
       const size = turbine.existing ? 9 : 13;
       marker.setIcon(L.divIcon({ className: `pin ${data.verdicts[verdict]}`, iconSize: [size, size] }));
       marker.setZIndexOffset(1000 * verdict);
+      if (verdict === CONFLICT) breaking.push(turbine);
     }
+    // The first screen names these, and paper cannot be clicked.
+    culprits.clearLayers();
+    if (breaking.length <= MOST_LABELS) for (const { name, at } of breaking) culprits.addLayer(tag(name, at, "culprit"));
   }
 
   function addTurbines() {
@@ -162,6 +202,7 @@
     select.addEventListener("change", () => {
       markTurbines(choices[select.selectedIndex][1]);
       offerLayers(choices[select.selectedIndex][2]);
+      placeLabels();
     });
     controls.prepend(element("label", "", data.compares ? "Layout " : "Findings and layers for ", select));
     markTurbines(choices[0][1]);
@@ -186,12 +227,15 @@
     offerLayers();
   }
   if (data.ceiling) addCeiling(data.ceiling);
+  placeLabels();
+  map.on("moveend", placeLabels);
 
   // The print layout is not known yet when this event fires, so the map takes a size that fits A4.
   function resize(width, height) {
     Object.assign(map.getContainer().style, { width, height });
     map.invalidateSize({ animate: false });
     showAll();
+    placeLabels();
   }
   addEventListener("beforeprint", () => resize("178mm", "150mm"));
   addEventListener("afterprint", () => resize("", ""));

@@ -17,4 +17,6 @@ def of_which_proposed(assessment: Assessment, table: FindingTable, chosen: Bools
     if proposed.all() or not proposed.any() or not chosen.any():
         return ""
     count = int((chosen & proposed).sum())
+    if chosen.sum() == 1:
+        return " (proposed)" if count else " (existing)"
     return f" ({'all' if count == chosen.sum() else count or 'none'} proposed)"

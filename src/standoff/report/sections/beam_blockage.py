@@ -6,7 +6,7 @@ from standoff.checks.beam_blockage import Panorama
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, VERDICTS, FindingTable
 from standoff.model.radar import Radar
-from standoff.model.words import counted, listed, sector
+from standoff.model.words import listed, sector
 from standoff.report import figures
 from standoff.report.blocks import (
     Block,
@@ -22,6 +22,7 @@ from standoff.report.blocks import (
 )
 from standoff.report.sections._proposed import is_proposed, of_which_proposed
 from standoff.report.sections._shared import all_clear
+from standoff.report.summary import out_of
 
 _MOST_TILTS_DRAWN = 4
 
@@ -32,13 +33,14 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
     finding, action = all_clear(table, "No turbine reaches into a beam's half-power width."), ""
     if inside.any():
         finding = (
-            f"The beam meets {inside.sum():,} of {counted(len(table), 'turbine')}"
+            f"The beam meets {out_of(inside.sum(), len(table))}"
             f"{of_which_proposed(assessment, table, inside)}. "
-            f"They block up to {100 * blocked[inside].max():.1f} % of it; the limit is {limit_percent:g} %."
+            f"{'It blocks' if inside.sum() == 1 else 'They block up to'} "
+            f"{100 * blocked[inside].max():.1f} % of the beam; the limit is {limit_percent:g} %."
         )
         clear_deg = table.values["tip_elevation_deg"][inside].max() + (radar.beamwidth_v_deg or 0) / 2
         action = (
-            f"Flag rain and wind data on {sector(table.values['bearing_deg'][inside])}, "
+            f"The operator should flag rain and wind data on {sector(table.values['bearing_deg'][inside])}, "
             f"or take it from a tilt of {np.ceil(clear_deg * 10) / 10:g}° or more."
         )
     if (movable := (table.verdict == CONFLICT) & is_proposed(assessment, table)).any():

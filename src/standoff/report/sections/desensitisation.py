@@ -40,9 +40,9 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
         )
         filler = coverage.values.get("filled_by", [None])[0]
         cure = (
-            f"watch there with {filler} as well"
+            f"the operator can watch there with {filler} as well"
             if filler
-            else "add a radar that sees the area from another side"
+            else "it would take a second radar to see there"
         )
         window_m = table.values["window_m"][harmful].max()
         far_m = min(range_m.max() + window_m, assessment.radar(table.victim).max_range_m or np.inf)
@@ -114,7 +114,7 @@ def _maps(coverage: CoverageMap, east_km: np.ndarray, north_km: np.ndarray) -> F
             axes.label_outer()
             figure.colorbar(image, location="top", label=label, shrink=0.9)
     caption = (
-        f"For a {coverage.target}, where the radar would otherwise see it. Dots are turbines; "
-        "the star is the radar. Rings come from side lobes."
+        f"For a {coverage.target}, where the radar would otherwise see it. A fall is in percentage points "
+        "of the chance of detection. Dots are turbines; the star is the radar. Rings come from side lobes."
     )
     return Figure(figures.inline(figure), caption)

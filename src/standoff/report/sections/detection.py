@@ -4,7 +4,7 @@ import numpy as np
 
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, FindingTable
-from standoff.model.words import between, counted, sector
+from standoff.model.words import between, sector
 from standoff.report import figures
 from standoff.report.blocks import (
     Block,
@@ -17,22 +17,20 @@ from standoff.report.blocks import (
     worst,
 )
 from standoff.report.sections._proposed import of_which_proposed
-from standoff.report.sections._shared import places
+from standoff.report.sections._shared import all_clear, places
+from standoff.report.summary import out_of
 
 
 def section(assessment: Assessment, table: FindingTable) -> Section:
     radar, margin_db = assessment.radar(table.victim), table.numbers("margin_db")
     detected = table.verdict == CONCERN
     hidden = assessment.turbine_verdicts("line_of_sight", table.victim)[table.turbine] == CLEAR
-    finding, action = (
-        f"None of {counted(table.count(CLEAR), 'turbine')} is detected." * bool(table.count(CLEAR)),
-        "",
-    )
+    finding, action = all_clear(table, "No turbine is detected."), ""
     if detected.any():
         finding = (
-            f"The radar detects {detected.sum():,} of {counted(len(table), 'turbine')}"
+            f"The radar detects {out_of(detected.sum(), len(table))}"
             f"{of_which_proposed(assessment, table, detected)}, "
-            f"by up to {margin_db[detected].max():.0f} dB."
+            f"with echoes up to {margin_db[detected].max():.0f} dB above its sensitivity."
         )
         if behind := int((detected & hidden).sum()):
             finding += f" That includes {behind:,} hidden by the terrain, whose echo bends over the crest."
@@ -40,26 +38,16 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         where = (
             f"{between(range_m.min(), range_m.max())} out on {sector(places(assessment, table)[1][detected])}"
         )
-        action = f"Expect turbine echoes {where}, and mask their cells."
+        action = f"The operator should expect turbine echoes {where}, and may have to mask them."
 
     def blocks() -> list[Block]:
         loss_db = table.numbers("tip_diffraction_db")
-        if not np.isfinite(loss_db).any():
+        if not np.isfinite(margin_db).any():
             return []
         columns = [
             Column("Range (km)", table.values["range_m"] / 1e3, 1),
             Column("Terrain loss at the tip, one way (dB)", loss_db, 0),
             Column("Beam toward the tip (dB)", table.numbers("tip_beam_db"), 0),
-        ]
-        if not np.isfinite(margin_db).any():
-            return [
-                finding_table(
-                    table,
-                    table.numbers("tip_beam_db") - loss_db - 20 * np.log10(table.values["range_m"] + 1),
-                    columns,
-                )
-            ]
-        columns += [
             Column("Tower echo (dBm)", table.values["tower_echo_dbm"], 0),
             Column("Rotor echo (dBm)", table.values["rotor_echo_dbm"], 0),
             Column("Undetected up to (m)", table.values["max_undetected_tip_agl_m"], 0),

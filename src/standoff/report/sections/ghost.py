@@ -7,7 +7,7 @@ import numpy as np
 from standoff.checks.ghost import PlanDisplay
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CONCERN, FindingTable
-from standoff.model.words import between, counted, distance, sector
+from standoff.model.words import between, distance, sector
 from standoff.physics.arrays import Floats
 from standoff.report import figures
 from standoff.report.blocks import (
@@ -24,6 +24,7 @@ from standoff.report.blocks import (
 from standoff.report.plots.plan import east_north_km, frame
 from standoff.report.sections._proposed import of_which_proposed
 from standoff.report.sections._shared import all_clear
+from standoff.report.summary import out_of
 
 _CLOSE_UP_KM = 3.0
 _MOST_LANE_GHOSTS = 300
@@ -39,9 +40,9 @@ def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) 
     finding, action = all_clear(table, "No turbine casts a ghost above the threshold."), ""
     if casting.any():
         finding = (
-            f"Ghosts come from {casting.sum():,} of {counted(len(table), 'turbine')}"
+            f"Ghosts come from {out_of(casting.sum(), len(table))}"
             f"{of_which_proposed(assessment, table, casting)}, "
-            f"up to {margin_db[casting].max():.0f} dB above the threshold."
+            f"up to {margin_db[casting].max():.0f} dB above the detection threshold."
         )
         range_m, bearing_deg = np.concatenate(
             [strongest, *(np.concatenate([one.turbine_ghosts, one.lane_ghosts]) for one in displays)]
@@ -50,8 +51,8 @@ def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) 
             radar.kind, "a neighbouring radar"
         )
         action = (
-            f"Expect false echoes {between(range_m.min(), range_m.max())} out on {sector(bearing_deg)}, "
-            f"and confirm targets there by {means}."
+            f"The operator should expect false echoes {between(range_m.min(), range_m.max())} out "
+            f"on {sector(bearing_deg)}, and confirm targets there by {means}."
         )
 
     def blocks() -> list[Block]:
@@ -67,14 +68,15 @@ def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) 
             Column("By screening (dB)", table.values["screening_margin_db"], 0),
         ]
         note = (
-            "“By screening” is after Park, Lee and Oh (2026): fixed spacings, ships all round and no terrain"
+            "“By screening” is the cruder model of Park, Lee and Oh (2026): "
+            "fixed spacings, ships all round and no terrain"
         )
         note += ", at the average power" * (radar.average_power_dbm is not None)
         least_m = np.nanmax(table.values["screening_distance_m"])
         if least_m > (radar.max_range_m or _FARTHEST_M):
-            note += ". By it no distance within the radar's range is enough."
+            note += ". By that model no distance within the radar's range is free of ghosts."
         else:
-            note += f". It would ask for {distance(least_m)}."
+            note += f". By that model turbines must stand {distance(least_m)} away."
         return [
             *(_plan(display, strongest) for display in displays if casting.any()),
             finding_table(table, margin_db, columns, note=note),
@@ -120,7 +122,7 @@ def _draw(axes: Any, display: PlanDisplay) -> None:
     passing = display.lane_ghosts[:: len(display.lane_ghosts) // _MOST_LANE_GHOSTS + 1]
     for places, marker, colour, size, name in (
         (passing, ".", figures.GREY, 2, "Ghosts of a passing ship"),
-        (display.turbines, "o", figures.GREEN, 4, "Turbine, true echo"),
+        (display.turbines, "o", "black", 3, "Turbine, true echo"),
         (display.ship, "s", figures.BLUE, 6, "The worst-placed ship, true echo"),
         (display.turbine_ghosts, "x", figures.ORANGE, 5, "Ghost between turbines"),
         (display.ship_ghosts, "+", figures.RED, 7, "Ghost of that ship"),

@@ -6,7 +6,7 @@ from markupsafe import Markup
 from standoff.checks.sightlines import Sightlines
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, VERDICTS, FindingTable
-from standoff.model.words import counted, height
+from standoff.model.words import height, listed
 from standoff.physics.arrays import Floats
 from standoff.report.blocks import (
     Block,
@@ -20,7 +20,7 @@ from standoff.report.blocks import (
     worst_first,
 )
 from standoff.report.profile_picture import profile_svg
-from standoff.report.summary import agreeing
+from standoff.report.summary import agreeing, out_of
 
 _MOST_PROFILES = 2_000
 
@@ -35,23 +35,31 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
     )
     parts = []
     if seen.any():
-        detail = "" if hubs == seen.sum() else f", {seen.sum() - hubs:,} of them above the hub only"
-        parts.append(f"The radar sees {seen.sum():,} of {counted(len(table), 'turbine')}{detail}.")
-    if hidden.any():
+        some = f" {seen.sum() - hubs:,} of them" * bool(hubs)
+        detail = f",{some} above the hub only" * bool(hubs < seen.sum())
+        parts.append(f"The radar sees {out_of(seen.sum(), len(table))}{detail}.")
+    if hidden.all():
+        parts.append(f"The terrain or the horizon hides {out_of(len(table), len(table))} up to the tip.")
+    elif hidden.any():
         parts.append(f"{agreeing(hidden.sum(), 'turbine is', 'turbines are')} hidden up to the tip.")
     if marginal := int((hidden & shaky).sum()):
-        parts.append(f"Terrain error or stronger refraction could bring {marginal:,} of those into sight.")
+        parts.append(
+            f"Terrain error or stronger refraction could bring {_some(marginal, hidden.sum())} into sight."
+        )
     for echoes in assessment.tables_of("detection", table.victim):
         if heard := int((hidden & (echoes.verdict == CONCERN)).sum()):
-            parts.append(f"Hidden is not harmless: the radar still detects {heard:,} of them over the crest.")
+            parts.append(
+                f"Hidden is not harmless: the radar still detects {_some(heard, hidden.sum())} over the crest."
+            )
     action = ""
     if (lowerable := seen & ~turbines.is_existing & (over_m <= 0.25 * turbines.tip_height_agl_m)).any():
         lower = height(np.ceil(over_m[lowerable].max()))
-        action = f"Lowering the tip by up to {lower} would hide {counted(lowerable.sum(), 'turbine')}."
+        names = listed(table.source[lowerable].tolist(), most=3)
+        action = f"A tip {'up to ' * bool(lowerable.sum() > 1)}{lower} lower would just hide {names}."
     elif (seen & ~turbines.is_existing).any():
-        action = "No modest lowering would hide the turbines in sight; only moving them would."
+        action = "Even a tip a quarter lower would stay in sight."
     elif seen.any():
-        action = "The turbines in sight already stand; no proposed one is added to them."
+        action = "Only existing turbines are in sight."
     most = 30 if assessment.is_large else _MOST_PROFILES // len(assessment.study.radars)
 
     def blocks() -> list[Block]:
@@ -63,11 +71,15 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             Column("Hidden up to (m)", values["hidden_height_agl_m"], 0),
             Column("Rotor in sight (%)", 100 * values["visible_rotor_fraction"], 0),
             Column("Crest at (km)", values["crest_range_m"] / 1000, 1),
-            Column("Reversed by", [_reversed_by(table, row) for row in range(len(table))]),
+            Column("Could be reversed by", [_reversed_by(table, row) for row in range(len(table))]),
         ]
         return [finding_table(table, _exposure(table), columns, most), _profiles(assessment, table, most)]
 
     return Section("Line of sight", worst(table), sentences(*parts, unknown_sentence(table)), action, blocks)
+
+
+def _some(count: int, hidden: int) -> str:
+    return "it" if hidden == 1 else f"{'all' if count == hidden else f'{count:,}'} of the hidden ones"
 
 
 def _exposure(table: FindingTable) -> Floats:

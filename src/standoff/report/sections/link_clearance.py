@@ -1,11 +1,14 @@
 """The report on what stands in a microwave link's way."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from standoff.checks.link_clearance import Corridor, LinkProfile, move_text
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, FindingTable
-from standoff.model.words import counted, distance, height, listed
+from standoff.model.words import distance, height, listed
+from standoff.physics.arrays import Ints
 from standoff.physics.constants import EARTH_RADIUS_M
 from standoff.report import figures
 from standoff.report.blocks import (
@@ -30,15 +33,11 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
         next((one for one in tables if one.check == check), None)
         for check in ("link_terrain", "link_clearance")
     )
-    parts, actions = [], []
+    parts, actions = list[str](), list[str]()
     if table is not None:
         failing = worst_first(table, table.values["move_m"])[: int((table.verdict >= CONCERN).sum())]
         if len(failing):
-            blocking, close = table.count(CONFLICT), table.count(CONCERN)
-            clauses = [f"{counted(blocking, 'turbine')} in the link's way"] * bool(blocking) + [
-                f"{close:,} too close to be sure"
-            ] * bool(close)
-            parts.append(f"There {'is' if (blocking or close) == 1 else 'are'} {listed(clauses)}.")
+            parts += _obstacles(table, failing)
             stands = assessment.study.turbines.is_existing[table.turbine[failing]]
             moves = [
                 f"{table.source[i]} by {move_text(table.values['move_m'][i], table.values['move_bearing_deg'][i])}"
@@ -76,13 +75,26 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
             Column("From the transmitter (km)", table.values["along_m"] / 1e3, 2),
             Column("To the right (m)", table.values["aside_m"], 0),
             Column("Hub over the ray (m)", table.values["hub_above_ray_m"], 0),
-            Column("Second zone's radius (m)", table.values["fresnel_radius_m"], 1),
+            Column("Second Fresnel zone's radius (m)", table.values["fresnel_radius_m"], 1),
             Column("Clearance (m)", table.values["clearance_m"], 0),
             Column("Must move (m)", np.ceil(table.values["move_m"]), 0),
         ]
         return [*aside, *found, finding_table(table, -table.values["clearance_m"], columns)]
 
     return Section("Clearance", worst(*tables), sentences(*parts), sentences(*actions), blocks, weight=3)
+
+
+def _obstacles(table: FindingTable, rows: Ints) -> Iterator[str]:
+    for verdict in CONFLICT, CONCERN:
+        if not len(chosen := rows[table.verdict[rows] == verdict]):
+            continue
+        subject = f"{listed(table.source[chosen].tolist(), most=3)} {'is' if len(chosen) == 1 else 'are'}"
+        if verdict == CONCERN:
+            yield f"{subject} too close to the link to be cleared."
+            continue
+        depth_m = -np.fmin.reduce(table.values["clearance_m"][chosen])
+        depth = f", {'up to ' * (len(chosen) > 1)}{height(depth_m)} inside the space that must stay free"
+        yield f"{subject} in the link's way{depth * bool(depth_m > 0)}."
 
 
 def _figure(assessment: Assessment, name: str, profile: LinkProfile, table: FindingTable | None) -> Figure:
@@ -122,6 +134,7 @@ def _figure(assessment: Assessment, name: str, profile: LinkProfile, table: Find
                 panels[0].plot(
                     [along_m / 1e3] * 2, foot_m + hub_m + np.array([-rotor_m, rotor_m]), color=colour, lw=2.5
                 )
+                panels[0].plot(along_m / 1e3, foot_m + hub_m, marker, color=colour, ms=5)
                 panels[0].set_ylim(top=max(panels[0].get_ylim()[1], foot_m + 1.3 * (hub_m + rotor_m)))
                 view.plot([aside_m] * 2, [over_m - hub_m, over_m], color="black", lw=1)
                 view.plot(aside_m, over_m, marker, color=colour)

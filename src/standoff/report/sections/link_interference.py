@@ -124,7 +124,7 @@ def _action(table: FindingTable, rows: list[int], channels_hz: list[float]) -> s
     cures = []
     if np.isfinite(filters_db).all():
         filters = [f"{db:.0f} dB on {name}" for db, name in zip(filters_db, names, strict=True)]
-        cures.append(f"fit filters of {listed(filters)}")
+        cures.append(f"fit {'a filter' if len(filters) == 1 else 'filters'} of {listed(filters)}")
     if channels_hz:
         cures.append(f"move the link to {channels_hz[0] / 1e6:.2f} MHz")
     if not cures:
@@ -133,7 +133,7 @@ def _action(table: FindingTable, rows: list[int], channels_hz: list[float]) -> s
         cures.append(f"{verb} {listed(names)}")
     cure = ", or ".join(cures)
     if any(table.values["assumed_key"][rows]):
-        return f"Measure first; if the assumed levels hold, {cure}."
+        return f"Have the interference measured first; if it is as predicted, {cure}."
     return f"{cure[0].upper()}{cure[1:]}."
 
 

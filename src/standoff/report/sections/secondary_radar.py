@@ -10,7 +10,7 @@ from standoff.checks.ssr_airspace import EFFECTS, HARMS, MODE_NAMES
 from standoff.checks.ssr_routes import FlightEvidence
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable
-from standoff.model.words import between, counted, distance, height, listed, sector
+from standoff.model.words import between, distance, height, listed, sector
 from standoff.report import figures
 from standoff.report.blocks import (
     Block,
@@ -25,6 +25,7 @@ from standoff.report.blocks import (
 )
 from standoff.report.sections._proposed import of_which_proposed
 from standoff.report.sections._shared import all_clear, places
+from standoff.report.summary import out_of
 
 _LOOKS = {
     "ssr_interrogation": (figures.ORANGE, "////"),
@@ -66,20 +67,25 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
             ]
         )
         in_s, in_ac = (
-            f"{harming[mode].sum():,}{of_which_proposed(assessment, first, harming[mode])}"
+            out_of(harming[mode].sum(), len(first)) + of_which_proposed(assessment, first, harming[mode])
             for mode in MODE_NAMES
         )
         finding = (
-            f"Of {counted(len(first), 'turbine')}, Mode S is disturbed by {in_s} and Mode A/C by {in_ac}"
+            f"Mode S and Mode A/C are disturbed by {in_s}"
+            if (harming["S"] == harming["AC"]).all()
+            else f"Mode S is disturbed by {in_s} and Mode A/C by {in_ac}"
         )
         finding += f", with {harms}."
         _, bearing_deg = places(assessment, first)
-        action = f"Keep flight procedures out of the mapped regions on {sector(bearing_deg[either])}."
+        action = (
+            "The operator should keep flight procedures out of the disturbed airspace, "
+            f"mapped on {sector(bearing_deg[either])}."
+        )
     if hit:
         routes = listed(list(dict.fromkeys(table.victim for table, _ in hit)), most=3)
         flown_m = max((flight.track.amsl_m.max() for flight in crossed), default=np.inf)
         longest_m = max(table.values["affected_m"][row] for table, row in hit)
-        finding += f" The regions reach {routes}, for up to {distance(longest_m)}."
+        finding += f" That affects flights on {routes}, for up to {distance(longest_m)}."
         action = _route_action(hit, routes, flown_m)
     elif any(table.via for table in tables) and all(worst(table) == CLEAR for table in tables if table.via):
         finding += " No flight route of the study is affected."
@@ -111,15 +117,21 @@ def section(assessment: Assessment, *tables: FindingTable) -> Section:
 def _route_action(hit: Sequence[tuple[FindingTable, int]], routes: str, flown_m: float) -> str:
     free_m = np.max([table.numbers("free_of_all_above_amsl_m")[row] for table, row in hit])
     if np.isnan(free_m):
-        return f"Reroute {routes}: no altitude is free."
+        return f"The operator would have to move {routes}: no altitude is free."
     free = f"{height(free_m)} ({np.ceil(free_m / _FOOT_M / 100) * 100:,.0f} ft)"
     if free_m > flown_m + _USUAL_CLIMB_M:
-        return f"Reroute {routes}, or cover those stretches with another radar: they are free only from {free} up."
-    return f"Fly {routes} at {free} or higher past the farm, or reroute."
+        return (
+            f"The operator would have to move {routes}, or cover the gaps with another radar: "
+            f"the route is free only from {free} up."
+        )
+    return f"The operator would have to keep flights on {routes} at {free} or higher past the farm, or reroute them."
 
 
 def _comparison(slices: Slices, by_turbine: dict[tuple[str, str], FindingTable]) -> Table:
-    names = ["Turbines", *(f"km² at {height(altitude_m)}" for altitude_m in slices.altitudes_amsl_m)]
+    names = [
+        "Turbines",
+        *(f"km² at {height(altitude_m)}".replace(" ", "\u00a0") for altitude_m in slices.altitudes_amsl_m),
+    ]
     columns = [Column("", names)]
     for check, mode in _DISTINCT:
         areas_km2 = [
@@ -130,7 +142,7 @@ def _comparison(slices: Slices, by_turbine: dict[tuple[str, str], FindingTable])
             Column(_label(check, mode), [by_turbine[check, mode].count(CONCERN), *np.ceil(areas_km2)], 0)
         )
     return Table(
-        "Areas are for all turbines together, rounded up. Each is a layer on the map.",
+        "The area disturbed at each altitude by all turbines together, rounded up. Each is a layer on the map.",
         columns,
         is_budget=True,
     )
@@ -217,9 +229,9 @@ def _route_table(hit: Sequence[tuple[FindingTable, int]]) -> Table:
         Column("Effect", [_label(table.check, table.values["mode"][row]) for table, row in shown]),
         Column("For (km)", [table.values["affected_m"][row] / 1e3 for table, row in shown], 1),
         Column("From the route's start", [table.values["stretches"][row] for table, row in shown]),
-        Column("Free from (m)", [table.values["free_above_amsl_m"][row] for table, row in shown], 0),
-        Column("Most by", [table.values.get("turbine", ["", ""])[row] for table, row in shown]),
-        Column("Plotted at", [plotted(*pair) for pair in shown]),
+        Column("Free from altitude (m)", [table.values["free_above_amsl_m"][row] for table, row in shown], 0),
+        Column("Worst turbine", [table.values.get("turbine", ["", ""])[row] for table, row in shown]),
+        Column("False target shown at", [plotted(*pair) for pair in shown]),
     ]
     return Table(
         f"The longest {len(shown)} of {len(hit):,} affected stretches." * (len(hit) > len(shown)), columns

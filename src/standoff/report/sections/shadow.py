@@ -35,7 +35,7 @@ def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) 
             else f"for up to {distance(length_m[deep].max())}."
         )
         where = f"beyond {distance(table.values['range_m'][deep].min())} on {sector(table.values['bearing_deg'][deep])}"
-        action = f"Expect small targets to fade as they cross behind the towers, {where}."
+        action = f"The operator should expect small targets to fade as they cross behind the towers, {where}."
     elif (length_m > assessment.study.limits.shadow_length_m).any():
         finding = "The long shadows all fall on land, or on water that the radar does not see."
     elif np.isfinite(length_m).any():
@@ -51,7 +51,7 @@ def section(assessment: Assessment, table: FindingTable, *routes: FindingTable) 
             Column("Top there (m)", table.numbers("top_at_1km_amsl_m"), 0),
             Column("On routes (m)", table.numbers("route_length_m"), 0),
         ]
-        note = "Depths are two-way, and the top is an altitude."
+        note = "A depth is the loss out and back; the top is above sea level."
         return (
             [finding_table(table, table.numbers("depth_at_max_range_db"), columns, note=note)]
             if np.isfinite(length_m).any()

@@ -5,10 +5,10 @@ import numpy as np
 from standoff.checks.zone import outer_range_m, zones_for
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, VERDICTS, FindingTable, Verdict
-from standoff.model.words import distance, listed
+from standoff.model.words import counted, distance, listed
 from standoff.report.blocks import Block, Column, Section, Table, sentences, unknown_sentence, worst
-from standoff.report.sections._proposed import is_proposed
-from standoff.report.summary import agreeing
+from standoff.report.sections._proposed import is_proposed, of_which_proposed
+from standoff.report.sections._shared import all_clear
 
 
 def section(assessment: Assessment, table: FindingTable) -> Section:
@@ -19,14 +19,15 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
     taken = [(zone, inside) for zone, inside in zip(zones, members, strict=True) if inside.any()]
     graver = [(zone, inside) for zone, inside in taken if zone.verdict != "clear"] or taken
     finding, action = (
-        f"{agreeing(table.count(CLEAR), 'turbine stands', 'turbines stand')} outside every zone.",
+        all_clear(table, "No turbine stands in a zone."),
         "",
     )
     if graver:
         proposed = is_proposed(assessment, table)
         first, inside = graver[0]
         reach = f", within {distance(first.within_m)}" if first.within_m else ""
-        finding = f"{agreeing(inside.sum(), 'turbine stands', 'turbines stand')} in “{first.name}”{reach}"
+        subject = counted(inside.sum(), "turbine") + of_which_proposed(assessment, table, inside)
+        finding = f"{subject} {'stands' if inside.sum() == 1 else 'stand'} in “{first.name}”{reach}"
         # For a milder zone the action says what the rule asks.
         finding += (
             f", where the rule asks for {first.asks}." if first.asks and first.verdict == "conflict" else "."
@@ -38,7 +39,9 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         first, inside = planned[0] if planned else graver[0]
         names = listed(table.source[inside].tolist(), most=3)
         if not planned:
-            action = "Those turbines already stand; no proposed one is added to them."
+            finding += " No proposed turbine is added to them." * bool(proposed.any())
+            if first.verdict == "conflict":
+                action = f"Ask the radar's operator on what terms the existing {names} may stay."
         elif first.verdict == "conflict":
             beyond = f" beyond {distance(first.within_m)}" if first.within_m else ""
             action = f"Move {names}{beyond}, or remove {'it' if inside.sum() == 1 else 'them'}."
@@ -50,7 +53,9 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
     def blocks() -> list[Block]:
         columns = [
             Column("Zone", [zone.name for zone in zones]),
-            Column("Verdict", [VERDICTS.index(Verdict(zone.verdict)) for zone in zones], is_verdict=True),
+            Column(
+                "Verdict inside", [VERDICTS.index(Verdict(zone.verdict)) for zone in zones], is_verdict=True
+            ),
             Column("Out to (km)", np.array([outer_range_m(radar, zone) / 1000 for zone in zones]), 1),
             Column(
                 "Only if", ["in the beam" if zone.min_tilts else "in sight" * zone.in_sight for zone in zones]
