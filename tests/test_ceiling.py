@@ -272,7 +272,9 @@ def test_coarse_polygons_hold_no_hilltop_link_or_zone_between_the_centres(tmp_pa
     at_sea = mapped(tmp_path, {"outside": "sea"}, options | {"avoid": "conflict"})
     assert [holds(at_sea, *away(turn, 490)) for turn in range(0, 360, 45)] == [False] * 8
     assert holds(at_sea, *away(0, 8_000))
-    assert "sampled every 3 km" in mapped(tmp_path, LAND, {"resolution": "3 km"}).warnings[0]
+    sampled = mapped(tmp_path, LAND, {"resolution": "3.2 km"})
+    assert "sampled every 3.2 km" in sampled.warnings[0]
+    assert not np.isnan(sampled.bands[LIMIT]).any()
 
 
 def test_polygons_are_cut_at_the_antimeridian(tmp_path):

@@ -32,12 +32,10 @@ def warn_of_slips(scene: Scene, victims: Sequence[Radar | Link], would_reach: Wo
     for victim in victims:
         lat, lon = _antennas(victim)
         covered = terrain.covers(lat, lon)
-        if covered.all() or would_reach(victim, lat, lon):
-            continue
-        for slip, *mended in _slips(lat, lon):
+        for slip, *mended in () if covered.all() else _slips(lat, lon):
             new_lat, new_lon = np.where(covered, [lat, lon], mended)
             is_grounded = terrain.outside_is_sea or terrain.covers(new_lat, new_lon).all()
-            if is_grounded and would_reach(victim, new_lat, new_lon):
+            if is_grounded and would_reach(victim, new_lat, new_lon) and not would_reach(victim, lat, lon):
                 stray = int(covered.argmin())
                 scene.warn(
                     f"{victim.name}, at {place_name(lat[stray], lon[stray])}, is out of reach, but would not be at "

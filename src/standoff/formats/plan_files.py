@@ -12,6 +12,8 @@ from standoff.planning.ceiling import Ceiling
 from standoff.planning.repair import Change, Repair
 from standoff.planning.siting import Candidate, Siting
 
+_NOT_IN_A_NAME = re.compile(r"\W+")
+
 
 def write_ceiling_files(ceiling: Ceiling, folder: Path) -> None:
     governing = {f"governing_{number}": name for number, name in enumerate(ceiling.victims, start=1)}
@@ -37,7 +39,7 @@ def write_repair_files(repair: Repair, folder: Path) -> None:
         names[farm.name] = (
             "layout.csv"
             if len(farms) == 1
-            else f"layout-{number}-{re.sub(r'[^a-zA-Z0-9]+', '-', farm.name)[:40]}.csv"
+            else f"layout-{number}-{_NOT_IN_A_NAME.sub('-', farm.name)[:40]}.csv"
         )
         write_rows(folder / names[farm.name], *rewritten_layout(study, farm, repair.layout))
     write_rows(

@@ -225,7 +225,7 @@ def _note_omissions(whole: Scene, sheet: Sheet, wish: Wish, far: Sequence[Radar 
 
     def would_reach(victim: Radar | Link, lat: Floats, lon: Floats) -> bool:
         reach_m = _planned_reach_m(whole, victim, wish, sheet) if isinstance(victim, Radar) else 0.0
-        return any(_least_range_m(sheet, *place) <= reach_m for place in zip(lat, lon, strict=True))
+        return any(sheet.least_range_m(*place) <= reach_m for place in zip(lat, lon, strict=True))
 
     warn_of_slips(whole, far, would_reach)
     note_left_out(whole, far, "The map is out of reach.")
@@ -242,19 +242,13 @@ def _planned_reach_m(whole: Scene, radar: Radar, wish: Wish, sheet: Sheet) -> fl
     return min(_reach_m(scene, radar, _height_rules(scene, radar, wish, sheet)), LONGEST_M)
 
 
-def _least_range_m(sheet: Sheet, lat: float, lon: float) -> float:
-    """A lower bound on the range to a sheet."""
-    spare_m = 0.05 * np.hypot(sheet.rows, sheet.columns) * max(sheet.sides_m)
-    return float(range_and_bearing(lat, lon, *sheet.lattice())[0].min() - spare_m)
-
-
 def _in_reach(
     whole: Scene, radar: Radar, wish: Wish, sheet: Sheet, tiles: Sequence[tuple[tuple[slice, slice], Sheet]]
 ) -> list[tuple[int, tuple[int, int], Sheet]]:
     """The part of each tile that the radar reaches, after the tile's index and its own corner in the whole."""
     reach_m, found = _planned_reach_m(whole, radar, wish, sheet), []
     for index, ((rows, columns), tile) in enumerate(tiles):
-        if _least_range_m(tile, radar.lat, radar.lon) > reach_m:
+        if tile.least_range_m(radar.lat, radar.lon) > reach_m:
             continue
         range_m = range_and_bearing(radar.lat, radar.lon, *tile.lattice())[0]
         top, left, bottom, right = 0, 0, tile.rows, tile.columns

@@ -7,16 +7,17 @@ from standoff.checks.scene import Scene
 from standoff.checks.strays import is_off_terrain
 from standoff.model.link import Link
 from standoff.model.words import distance, listed
-from standoff.physics.arrays import Floats, Ints
+from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.planning.bands import GOVERNING, LIMIT, LINK
 from standoff.planning.sheet import Sheet
-from standoff.terrain.geodesy import destination
+from standoff.terrain.geodesy import destination, range_and_bearing
 from standoff.terrain.mosaic import Terrain
 
 # About the largest dish on a link, in metres and in wavelengths.
 _LARGE_DISH_M, _LARGE_DISH_WAVELENGTHS = 3.7, 100.0
 # A longer link has a mistyped end.
 _LONGEST_LINK_M = 300_000.0
+_WIDEST_CORRIDOR_M = 20_000.0
 
 
 def lower_under_links(
@@ -24,8 +25,11 @@ def lower_under_links(
 ) -> list[Link]:
     """The links go by their numbers in the band "governing". Gives those that pass the sheet by."""
     passing, unplaced, sea = [], [], Terrain([], outside_is_sea=True)
-    for number, link in links.items():
-        # A corridor's outline needs no terrain, which most links of a national table lack.
+    for (number, link), is_near in zip(links.items(), _may_cross(sheet, list(links.values())), strict=True):
+        if not is_near:
+            passing.append(link)
+            continue
+        # A corridor's outline needs no terrain.
         on_sea = Scene(whole.study, sea, whole.footing)
         grounded = {
             name: end.model_copy(update={"height_agl_m": 0.0, "altitude_amsl_m": None})
@@ -56,6 +60,14 @@ def lower_under_links(
             "and the corridor is kept free down to the ground. Add the terrain to see what fits under it."
         )
     return passing
+
+
+def _may_cross(sheet: Sheet, links: list[Link]) -> Bools:
+    """A quick sieve for a national table."""
+    ends = np.array([(one.tx.lat, one.tx.lon, one.rx.lat, one.rx.lon) for one in links]).reshape(-1, 4).T
+    middle = sheet.position(sheet.rows / 2, sheet.columns / 2)
+    radius_m = range_and_bearing(*middle, *sheet.lattice())[0].max() + _WIDEST_CORRIDOR_M
+    return np.asarray(range_and_bearing(*middle, *ends[:2])[0] <= radius_m + range_and_bearing(*ends)[0])
 
 
 def _corridor(scene: Scene, link: Link, sheet: Sheet, rotor_radius_m: float) -> Corridor:

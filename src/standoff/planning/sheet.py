@@ -69,6 +69,11 @@ class Sheet:
     def half_diagonal_m(self) -> float:
         return math.hypot(*self.sides_m) / 2
 
+    def least_range_m(self, lat: float, lon: float) -> float:
+        """A lower bound on the range from a place."""
+        spare_m = 0.05 * math.hypot(self.rows, self.columns) * max(self.sides_m)
+        return float(range_and_bearing(lat, lon, *self.lattice())[0].min() - spare_m)
+
     def area_m2(self, chosen: Bools) -> float:
         """Of some cells. Those of a grid in degrees narrow toward the pole."""
         rows = np.linspace(0, self.rows - 1, 9)
@@ -124,10 +129,8 @@ class Sheet:
     def coarsened(self, cell_m: float) -> "Sheet":
         """The same area in cells of about that size each way."""
         across, down = (cell_m / side_m for side_m in self.sides_m)
-        rows, columns = (
-            max(math.ceil(self.rows / down - 0.01), 1),
-            max(math.ceil(self.columns / across - 0.01), 1),
-        )
+        # Rounded, so that every centre lies in the area.
+        rows, columns = max(round(self.rows / down), 1), max(round(self.columns / across), 1)
         return replace(self, across=self.across * across, down=self.down * down, rows=rows, columns=columns)
 
     def tiles(self, side: int) -> Iterator[tuple[tuple[slice, slice], "Sheet"]]:

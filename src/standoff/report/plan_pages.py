@@ -249,9 +249,12 @@ def render_siting(siting: Siting) -> str:
         np.array([100 * one.coverage_fraction for one in found]),
         np.array([one.front == 1 for one in found]),
     )
-    with figures.drawing(max(3 * len(measures), 7), 3.6) as figure:
-        panels = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
-        for axes, (name, values) in zip(panels, measures.items(), strict=True):
+    rows = (len(measures) + 1) // 2
+    with figures.drawing(7, 0.6 + 3 * rows) as figure:
+        panels = figure.subplots(rows, min(len(measures), 2), sharey=True, squeeze=False).ravel()
+        for spare in panels[len(measures) :]:
+            spare.remove()
+        for axes, (name, values) in zip(panels, measures.items(), strict=False):
             harm = np.array(values, float)
             axes.plot(
                 harm[~on_front], percent[~on_front], "x", color=figures.GREY, ms=4, label="Beaten by another"
@@ -283,7 +286,8 @@ def render_siting(siting: Siting) -> str:
                     fontsize=8,
                 )
             axes.set_xlabel(name)
-        panels[0].set_ylabel("Coverage (%)")
+        for axes in panels[::2]:
+            axes.set(ylabel="Coverage (%)", ylim=(min(percent.min(), 70) - 4, min(percent.max() + 8, 104)))
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     # What decides comes first, as a phone shows only that.
     columns = [
