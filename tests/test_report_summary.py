@@ -112,3 +112,10 @@ def test_a_radar_that_nothing_assessed_is_not_passed_over(example):
 
 def test_a_minus_sign_is_set_in_figures_and_not_in_names():
     assert typeset("WEA-6 m, T -2 and limit -6 dB (-0.5°)") == "WEA-6 m, T -2 and limit −6 dB (−0.5°)"
+
+
+def test_turbines_out_of_reach_are_not_counted_as_hidden(tmp_path):
+    scope = {"checks": ["line_of_sight"], "radar_reach": "50 km"}
+    text = first_screen(assessed(tmp_path, layout((90, 3_000), (90, 60_000)), scope=scope))
+    assert "sees the turbine in reach" in text
+    assert "1 more is out of reach and not assessed." in text

@@ -47,7 +47,13 @@ def chapter_of(
             baseline.add(checks)
     kind = "VHF" if victim.kind == "vhf" else victim.kind
     about = f"{kind} {'radar' if isinstance(victim, Radar) else 'link'}"
-    return Chapter(victim.name, about, sections, _sight(tables), _leading(sections, baseline))
+    return Chapter(
+        victim.name,
+        about,
+        sections,
+        _sight(tables, len(assessment.study.turbines)),
+        _leading(sections, baseline),
+    )
 
 
 def _is_baseline(assessment: Assessment, tables: list[FindingTable], verdict: int) -> bool:
@@ -75,10 +81,10 @@ def _leading(sections: dict[tuple[str, ...], Section], baseline: set[tuple[str, 
     return [sections[key] for key in chosen]
 
 
-def _sight(tables: list[FindingTable]) -> str:
+def _sight(tables: list[FindingTable], turbines: int) -> str:
     for table in tables:
         if table.check == "line_of_sight" and table.count(UNKNOWN) < len(table):
             if table.count(UNKNOWN):
                 return f"{table.count(CONCERN):,} in sight, {table.count(UNKNOWN):,} unknown"
-            return f"sees {out_of(table.count(CONCERN), len(table))}"
+            return f"sees {out_of(table.count(CONCERN), len(table))}{' in reach' * (len(table) < turbines)}"
     return ""

@@ -69,7 +69,8 @@ def overall_sentences(assessment: Assessment) -> list[str]:
     # A concern outranks an unknown, which may yet hide a conflict.
     if unsure := list(dict.fromkeys(table.owner for table in assessment.tables if table.count(UNKNOWN))):
         what = "the answer" if all(worst[victim] == UNKNOWN for victim in unsure) else "some checks"
-        result.append(f"Missing data leaves {what} open for {named(unsure)}.")
+        whose = f" for {named(unsure)}" * (len(worst) > 1 or not result)
+        result.append(f"Missing data leaves {what} open{whose}.")
     if not result:
         result.append(f"No check finds harm to {victims(CLEAR)}.")
     # A narrowed study must not read as a full one.

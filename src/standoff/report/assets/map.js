@@ -27,8 +27,9 @@
   L.imageOverlay(data.relief.url, reliefBounds, { pane: "tilePane", alt: "Shaded relief" }).addTo(map);
 
   // A label under the turbines, so that it never covers one.
-  function tag(text, at, className) {
-    const icon = L.divIcon({ className: "tag", html: element("span", className, text), iconSize: [0, 0] });
+  function tag(text, at, className, along = [at]) {
+    const html = Object.assign(element("span", className, text), { along });
+    const icon = L.divIcon({ className: "tag", html, iconSize: [0, 0] });
     return L.marker(at, { icon, interactive: false, keyboard: false, pane: "shadowPane" });
   }
 
@@ -44,11 +45,13 @@
         const { left: x, top: y } = label.parentNode.getBoundingClientRect();
         const { offsetWidth: width, offsetHeight: height } = label;
         const above = [-width / 2, -height], gap = 10;
-        const sides = kind === "ring" ? [above, [-width / 2, 1]]
-          : [[gap, -height / 2], [-gap - width, -height / 2], [above[0], above[1] - gap], [above[0], gap]];
+        const sides = kind === "ring" ? label.along.map((at) => map.project(at).subtract(map.project(label.along[0])))
+          .map((step) => [step.x - width / 2, step.y - height / 2])
+          : [[gap, -height / 2], [-gap - width, -height / 2], [above[0], above[1] - gap], [above[0], gap],
+            [gap, -height - gap], [gap, gap], [-gap - width, -height - gap], [-gap - width, gap]];
         const free = sides.map(([dx, dy]) => new DOMRect(x + dx, y + dy, width, height))
           .filter((box) => fits(box) && !taken.some(meets(box)));
-        const box = free.find((one) => !pins.some(meets(one))) ?? (kind === "ring" ? null : free[0]);
+        const box = free.find((one) => !pins.some(meets(one))) ?? (["name", "line"].includes(kind) ? free[0] : null);
         label.style.visibility = box ? "" : "hidden";
         if (!box) continue;
         Object.assign(label.style, { left: `${box.left - x}px`, top: `${box.top - y}px` });
@@ -66,9 +69,11 @@
         const pointToLayer = (_, at) => L.circleMarker(at, { radius: shape.tag ? 6 : 3 });
         const onEachFeature = (_, part) => part.bindTooltip(() => element("span", "", shape.label), { sticky: true });
         const drawn = L.geoJSON(shape.geometry, { style, pointToLayer, onEachFeature, smoothFactor: 0.3 });
-        const [lon, lat] = shape.geometry.coordinates.flat(3);
-        const kind = layer.name.startsWith("Zones") ? "ring" : "line";
-        return shape.tag ? L.layerGroup([drawn, tag(shape.tag, [lat, lon], kind)]) : drawn;
+        if (!shape.tag) return drawn;
+        // A ring's label may stand at any of eight places round it.
+        const flat = shape.geometry.coordinates.flat(3);
+        const along = [0, 4, 1, 7, 3, 5, 2, 6].map((eighth) => 2 * Math.floor((eighth * flat.length) / 16)).map((i) => [flat[i + 1], flat[i]]);
+        return L.layerGroup([drawn, tag(shape.tag, along[0], layer.name.startsWith("Zones") ? "ring" : "line", along)]);
       }));
       const box = Object.assign(element("input"), { type: "checkbox" });
       const show = (on) => { box.checked = on; map[on ? "addLayer" : "removeLayer"](group); };
@@ -237,6 +242,6 @@
     showAll();
     placeLabels();
   }
-  addEventListener("beforeprint", () => resize("178mm", "150mm"));
+  addEventListener("beforeprint", () => resize("178mm", "140mm"));
   addEventListener("afterprint", () => resize("", ""));
 })();

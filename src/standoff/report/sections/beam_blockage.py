@@ -24,8 +24,6 @@ from standoff.report.sections._proposed import is_proposed, of_which_proposed
 from standoff.report.sections._shared import all_clear
 from standoff.report.summary import out_of
 
-_MOST_TILTS_DRAWN = 4
-
 
 def section(assessment: Assessment, table: FindingTable) -> Section:
     radar, limit_percent = assessment.radar(table.victim), assessment.study.limits.blockage_percent
@@ -133,22 +131,13 @@ def _panorama(panorama: Panorama, radar: Radar, table: FindingTable) -> Figure:
                 lw=0,
                 label=None if row else "Half-power beam",
             )
-            if row in blocked[:_MOST_TILTS_DRAWN]:
-                below.plot(
-                    panorama.bearing_deg,
-                    100 * panorama.turbine_share[row],
-                    color=f"C{row}",
-                    lw=1,
-                    label=f"Turbines, {tilt_deg:g}°",
-                )
-                below.plot(
-                    panorama.bearing_deg,
-                    100 * panorama.terrain_share[row],
-                    ":",
-                    color=f"C{row}",
-                    lw=1,
-                    label=f"Terrain, {tilt_deg:g}°",
-                )
+        for row, style in zip(blocked, figures.LINE_STYLES, strict=False):
+            for share, colour, width, name in (
+                (panorama.terrain_share, figures.LAND, 2.6, "Terrain"),
+                (panorama.turbine_share, f"C{blocked.index(row)}", 1, "Turbines"),
+            ):
+                label = f"{name}, {radar.elevations_deg[row]:g}°"
+                below.plot(panorama.bearing_deg, 100 * share[row], style, color=colour, lw=width, label=label)
         for code, (colour, marker) in enumerate(figures.VERDICT_STYLES):
             if (chosen := table.verdict == code).any():
                 above.plot(

@@ -60,6 +60,9 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         action = "Even a tip a quarter lower would stay in sight."
     elif seen.any():
         action = "Only existing turbines are in sight."
+    beyond = len(assessment.study.turbines) - len(table)
+    left_out = f"{agreeing(beyond, 'more is', 'more are')} out of reach and not assessed." * bool(beyond)
+    finding = sentences(*parts, unknown_sentence(table), left_out)
     most = 30 if assessment.is_large else _MOST_PROFILES // len(assessment.study.radars)
 
     def blocks() -> list[Block]:
@@ -75,7 +78,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
         ]
         return [finding_table(table, _exposure(table), columns, most), _profiles(assessment, table, most)]
 
-    return Section("Line of sight", worst(table), sentences(*parts, unknown_sentence(table)), action, blocks)
+    return Section("Line of sight", worst(table), finding, action, blocks)
 
 
 def _some(count: int, hidden: int) -> str:
