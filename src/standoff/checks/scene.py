@@ -122,7 +122,7 @@ class Scene:
         if self.study.terrain.accuracy_m is not None:
             return self.study.terrain.accuracy_m
         if accuracy_m := self.terrain.typical_accuracy_m:
-            why = "Typical of an elevation model with cells of this size. It only marks thin margins."
+            why = "Typical of an elevation model with cells of this size. It marks thin margins."
             self.assume("terrain", "accuracy", f"{accuracy_m:g} m", why)
         return accuracy_m
 
