@@ -10,7 +10,7 @@ import numpy as np
 import pyproj
 
 from standoff.checks.coverage import terrain_coverage
-from standoff.checks.jobs import plan, scoped
+from standoff.checks.jobs import placed_jobs, scoped
 from standoff.checks.run import note_terrain
 from standoff.checks.scene import Scene, open_scene
 from standoff.errors import InputError
@@ -181,8 +181,10 @@ def _victims(study: Study) -> list[str]:
 def _on_the_ground(scene: Scene, review: Review) -> None:
     note_terrain(scene)
     review.sections += [_rasters(scene), *_coverage(scene)]
-    review.warnings += [*scene.footing.warnings, *scene.warnings]
-    jobs = plan(scene.study, scene.footing)
+    try:
+        jobs = placed_jobs(scene)
+    finally:
+        review.warnings += [*scene.footing.warnings, *scene.warnings]
     for job in jobs:
         try:
             scene.site(job.victim) if isinstance(job.victim, Radar) else scene.ends(job.victim)

@@ -14,7 +14,7 @@ from standoff.terrain.geodesy import earth_centred_m, place_name, range_and_bear
 from standoff.terrain.mosaic import Terrain
 
 _NEAR_M, _FAR_M = 300_000.0, 1_000_000.0
-_DEEPEST_POLDER_M, _DEEPEST_LAND_M = -7.0, -450.0
+DEEPEST_POLDER_M, DEEPEST_LAND_M = -7.0, -450.0
 # Heights are stored in single precision.
 _GROUND_TOLERANCE_M = 0.01
 
@@ -43,7 +43,7 @@ class Footing:
         return Footing(self.amsl_m[chosen], self.doubt[chosen], self.is_misplaced[chosen])
 
 
-def _slips(lat: Floats, lon: Floats) -> list[tuple[str, Floats, Floats]]:
+def slips(lat: Floats, lon: Floats) -> list[tuple[str, Floats, Floats]]:
     """What positions would be without each usual slip of the hand."""
     return [
         (
@@ -62,7 +62,7 @@ def place_antenna(terrain: Terrain, antenna: Antenna, label: str) -> Site:
     lat, lon = np.array([antenna.lat]), np.array([antenna.lon])
     where = f"{label} at {place_name(antenna.lat, antenna.lon)}"
     if terrain.rasters and not terrain.covers(lat, lon)[0]:
-        slip = next((slip for slip in _slips(lat, lon) if terrain.covers(*slip[1:])[0]), None)
+        slip = next((slip for slip in slips(lat, lon) if terrain.covers(*slip[1:])[0]), None)
         far_slip = slip is not None and range_and_bearing(lat, lon, *slip[1:])[0][0] > _FAR_M
         if far_slip or not terrain.outside_is_sea:
             fix = f"Add the tile {tile_name(antenna.lat, antenna.lon)} to terrain.files, or correct the position."
@@ -97,7 +97,7 @@ def place_turbines(terrain: Terrain, study: Study) -> Footing:
     doubt[np.isnan(turbines.rotor_diameter_m)] = "No rotor_diameter is given for it."
     doubt[np.isnan(turbines.hub_height_agl_m)] = "No hub_height is given for it."
     doubt[np.isnan(ground.amsl_m)] = "It stands on a void in the terrain."
-    doubt[ground.amsl_m < _DEEPEST_LAND_M] = (
+    doubt[ground.amsl_m < DEEPEST_LAND_M] = (
         "Its ground is lower than any land: a seabed, or a code for a void."
     )
     outside = np.flatnonzero(ground.is_uncovered)
@@ -117,7 +117,7 @@ def place_turbines(terrain: Terrain, study: Study) -> Footing:
         warnings.append(
             f"For {listed(turbines.id[chosen].tolist())} it seems that {slip}. Check the positions."
         )
-    if study.terrain.sea_level_m is None and (sunk := ground.amsl_m < _DEEPEST_POLDER_M).any():
+    if study.terrain.sea_level_m is None and (sunk := ground.amsl_m < DEEPEST_POLDER_M).any():
         warnings.append(
             f"The ground under {listed(turbines.id[sunk].tolist())} is as low as {np.nanmin(ground.amsl_m):.0f} m. "
             'If that is the seabed, set terrain.sea_level = "0 m": heights are measured from the ground.'
@@ -148,7 +148,7 @@ def _misplaced(terrain: Terrain, study: Study) -> list[tuple[str, Bools]]:
     if not len(strays):
         return []
     open_question, found = np.ones(len(strays), bool), []
-    for slip, mended_lat, mended_lon in _slips(lat, lon):
+    for slip, mended_lat, mended_lon in slips(lat, lon):
         fits = terrain.covers(mended_lat, mended_lon) | (
             far & (to_nearest_site_m(mended_lat, mended_lon) < _NEAR_M)
         )

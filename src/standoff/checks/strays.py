@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from standoff.checks.placement import _slips
+from standoff.checks.placement import slips
 from standoff.checks.scene import Scene
 from standoff.model.link import Link
 from standoff.model.radar import Radar
@@ -32,7 +32,7 @@ def warn_of_slips(scene: Scene, victims: Sequence[Radar | Link], would_reach: Wo
     for victim in victims:
         lat, lon = _antennas(victim)
         covered = terrain.covers(lat, lon)
-        for slip, *mended in () if covered.all() else _slips(lat, lon):
+        for slip, *mended in () if covered.all() else slips(lat, lon):
             new_lat, new_lon = np.where(covered, [lat, lon], mended)
             is_grounded = terrain.outside_is_sea or terrain.covers(new_lat, new_lon).all()
             if is_grounded and would_reach(victim, new_lat, new_lon) and not would_reach(victim, lat, lon):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from standoff.checks.paths import LONGEST_M
-from standoff.checks.placement import _DEEPEST_LAND_M, _DEEPEST_POLDER_M
+from standoff.checks.placement import DEEPEST_LAND_M, DEEPEST_POLDER_M
 from standoff.checks.run import Progress, note_terrain
 from standoff.checks.scene import Scene, scene_with
 from standoff.checks.strays import note_left_out, warn_of_slips
@@ -145,8 +145,8 @@ class _Work(NamedTuple):
 def _ground_amsl_m(scene: Scene, sheet: Sheet) -> Floats:
     """A pit hides any turbine, so ground that no turbine could stand on is unknown."""
     ground_m = sheet.ground_amsl_m(scene.terrain)
-    if (ground_m < _DEEPEST_POLDER_M).any():
-        ground_m[ground_m < _DEEPEST_LAND_M] = np.nan
+    if (ground_m < DEEPEST_POLDER_M).any():
+        ground_m[ground_m < DEEPEST_LAND_M] = np.nan
         if scene.study.terrain.sea_level_m is None:
             scene.warn(
                 "Some of the map's ground lies well under sea level. If that is the seabed, "
