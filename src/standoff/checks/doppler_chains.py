@@ -80,13 +80,14 @@ class _Turning:
         reach_m = np.linalg.norm(one.rotor.blade.cluster_centres_m, axis=1).max()
         self._first_m = (int((one.rotor.range_m - reach_m) / self._bin_m) - 2) * self._bin_m
         self.bins = int(2 * reach_m / self._bin_m) + 7
-        self.cells = _within(cell_range_m, one, chirp)
+        self._cells = _within(cell_range_m, one, chirp)
         shown_m = self._first_m - one.folded_m + np.arange(self.bins) * self._bin_m
-        self._shape = chirp.compressed(cell_range_m[self.cells, None] - shown_m).astype(np.float32)
+        self._shape = chirp.compressed(cell_range_m[self._cells, None] - shown_m).astype(np.float32)
 
-    def profiles(self, time_s: Floats, wavelength_m: float) -> Floats:
-        """By real and imaginary part, cell and pulse."""
-        bins, rotor = np.zeros((2, self.bins, len(time_s))), self._rotor
+    def add_to(self, parts: Floats, time_s: Floats, wavelength_m: float) -> None:
+        """`parts` is by real and imaginary part, cell and pulse."""
+        rotor = self._rotor
+        bins = np.zeros((2, self.bins, len(time_s)))
         echo.add_rotor(
             bins,
             self._first_m,
@@ -98,7 +99,7 @@ class _Turning:
             wavelength_m,
             self._skyline,
         )
-        return np.asarray(self._shape @ bins.astype(np.float32))
+        echo.add_compressed(parts, self._cells.start, self._shape, bins.astype(np.float32))
 
 
 def fast_chain(
@@ -117,7 +118,7 @@ def fast_chain(
         time_s = np.arange(first, min(first + block, pulses)) / prf_hz
         parts = np.zeros((2, len(cell_range_m), len(time_s)), np.float32)
         for rotor in turning:
-            parts[:, rotor.cells] += rotor.profiles(time_s, wavelength_m)
+            rotor.add_to(parts, time_s, wavelength_m)
         yield (parts[0] + 1j * parts[1]).T + steady
 
 

@@ -18,6 +18,7 @@ from standoff.physics.optics import LEAST_SPREAD_RAD, area_vectors_m2
 from standoff.physics.rotor import BLADES, Motion
 
 _PULSES_PER_TASK, _KEYS_PER_TASK = 128, 64
+_PULSES_IN_CACHE = 1_024
 # Between key pulses no part of a cluster gains more phase on its centre.
 _KEY_STEP_RAD = 1.5
 _TAPS, _MOST_STRIDE = 8, 16
@@ -133,6 +134,19 @@ def add_rotor(
     _add_rotor_from_keys(
         bins, time_s, key_s, _lagrange(stride), blade, frame, scales, terrain, skyline is not None
     )
+
+
+@vector_kernel
+def add_compressed(cells: Floats, first_cell: int, shape: Floats, bins: Floats) -> None:
+    """Add `shape @ bins` to some of `cells`. NumPy's product leaves threads spinning, which slow `add_rotor`."""
+    for first in range(0, bins.shape[2], _PULSES_IN_CACHE):
+        for part in range(2):
+            for cell in range(len(shape)):
+                total = cells[part, first_cell + cell, first : first + _PULSES_IN_CACHE]
+                for row in range(bins.shape[1]):
+                    weight, values = shape[cell, row], bins[part, row, first : first + _PULSES_IN_CACHE]
+                    for p in range(len(total)):
+                        total[p] += weight * values[p]
 
 
 @vector_kernel
