@@ -7,7 +7,7 @@ import numpy as np
 from standoff.checks.scene import Outcome, Scene, lacking
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, or_null
 from standoff.model.radar import Radar
-from standoff.model.words import listed
+from standoff.model.words import listed, percentage
 from standoff.physics.arrays import Bools, Floats
 from standoff.physics.earth import disc_fraction_above, ray_slope
 from standoff.physics.shadows import ROTOR_SOLIDITY, blocked_share
@@ -52,7 +52,7 @@ def beam_blockage(scene: Scene, radar: Radar) -> Outcome:
     scene.assume(
         radar.name,
         "blades",
-        f"{ROTOR_SOLIDITY:.0%} of the swept disc",
+        f"{percentage(ROTOR_SOLIDITY)} of the swept disc",
         "For the blockage by a rotor that faces the radar.",
     )
     range_m, seen = (
@@ -136,11 +136,11 @@ def beam_blockage(scene: Scene, radar: Radar) -> Outcome:
                 reasons.append("What is seen of it lies outside the beams that the study lists.")
             continue
         reason = f"Its rotor enters the beam at {tilt_lists[i]}. " * bool(tilt_lists[i])
-        reason += f"It blocks {own[row, i]:.1%} of the {tilts_deg[row]:g}° beam"
-        reason += f", and {joint[row, i]:.1%} with the turbines in line" * bool(
+        reason += f"It blocks {percentage(own[row, i], 1)} of the {tilts_deg[row]:g}° beam"
+        reason += f", and {percentage(joint[row, i], 1)} with the turbines in line" * bool(
             joint[row, i] - own[row, i] >= 5e-4
         )
-        reasons.append(reason + (f"; the limit is {limit:.0%}." if broken[i] else "."))
+        reasons.append(reason + (f"; the limit is {percentage(limit)}." if broken[i] else "."))
     judged = ~lines.is_unsure
     values = {
         "range_m": lines.range_m,

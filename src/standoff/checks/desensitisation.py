@@ -10,7 +10,7 @@ from standoff.checks.scene import Outcome, Scene, lacking
 from standoff.checks.ships import to_water_deg
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN
 from standoff.model.radar import Radar
-from standoff.model.words import distance
+from standoff.model.words import distance, percentage
 from standoff.physics.arrays import Bools, Floats, Real
 from standoff.physics.cfar import Cfar
 from standoff.physics.cross_section import ship_rcs_m2
@@ -162,7 +162,8 @@ def desensitisation(scene: Scene, radar: Radar) -> Outcome:
         if verdict[i] == CONCERN and not turn_deg[i] and lines.hidden_agl_m[i] > receiver.target_agl_m:
             reason += f". A target {receiver.target_agl_m:g} m up is out of sight there, but taller ones are masked."
         elif loses_target[i]:
-            reason += f", and the chance of detecting a {target} falls from {before[1, i]:.0%} to {after[1, i]:.0%}."
+            reason += f", and the chance of detecting a {target} falls from "
+            reason += f"{percentage(before[1, i])} to {percentage(after[1, i])}."
         elif loses_others[i]:
             reason += f". A {target} is too faint there anyway, but larger ones are masked."
         elif not in_range[i]:

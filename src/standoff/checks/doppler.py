@@ -9,7 +9,7 @@ from standoff.checks.doppler_scene import Model, Stage, chirp_of, rotor_speed_rp
 from standoff.checks.scene import Outcome, Scene, lacking
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, or_null
 from standoff.model.radar import Radar
-from standoff.model.words import counted, distance
+from standoff.model.words import counted, distance, percentage
 from standoff.physics.arrays import Bools, Complexes, Floats, Ints
 from standoff.physics.pulse import Chirp, unambiguous_range_m
 from standoff.physics.rotor import folded_hz, tip_doppler_hz
@@ -53,7 +53,7 @@ def doppler(scene: Scene, radar: Radar) -> Outcome:
     def reason(i: int) -> str:
         if seen[i]:
             return (
-                f"Its blades reach ±{peak_hz[i]:,.0f} Hz, in sight for {share[i]:.0%} of a turn."
+                f"Its blades reach ±{peak_hz[i]:,.0f} Hz, in sight for {percentage(share[i])} of a turn."
                 + f" The PRF folds that to ±{apparent_hz[i]:,.0f} Hz, so they cover every speed."
                 * bool(folds[i])
                 + (f" It shares its cell with {counted(sharing[i], 'other')}." if sharing[i] > 0 else "")

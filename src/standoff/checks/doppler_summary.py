@@ -9,7 +9,7 @@ import numpy as np
 from standoff.checks.doppler_beam import Antenna
 from standoff.checks.doppler_chains import LitRotor
 from standoff.checks.doppler_record import Record, Recording
-from standoff.model.words import distance, listed
+from standoff.model.words import distance, listed, percentage
 from standoff.physics import spectra
 from standoff.physics.arrays import Complexes
 from standoff.physics.decibels import from_db, to_db
@@ -92,7 +92,7 @@ def _on_measurements(summary: Mapping[str, Any], recording: Recording, visible_s
     theory, others = summary["theory"], 1 - summary["own_echo_fraction"]
     remarks = []
     if others > 1 - _LEAST_OWN_FRACTION:
-        remarks.append(f"Other turbines give {others:.0%} of the moving echo in the recorded cell.")
+        remarks.append(f"Other turbines give {percentage(others)} of the moving echo in the recorded cell.")
     strays = {
         name: abs(summary[key] - theory[key]) > _TOLERANCE * theory[key] + slack
         for name, key, slack in (("peak", "peak_doppler_hz", _TOLERANCE_HZ), ("period", "period_s", 0))

@@ -17,7 +17,7 @@ from standoff.checks.shapes import grid_area, lon_lat, track_lines
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row, or_null
 from standoff.model.layers import Layer, Shape
 from standoff.model.radar import Radar
-from standoff.model.words import distance
+from standoff.model.words import distance, percentage
 from standoff.physics import ghosts
 from standoff.physics.arrays import Floats, Ints
 from standoff.physics.constants import EARTH_RADIUS_M
@@ -252,7 +252,7 @@ def _per_turbine(
     reasons = []
     for i in range(len(turbines)):
         if shown[i]:
-            reason = f"With {partner[i]} (case {case[i]}) it casts a ghost {margin_db[i]:.0f} dB above the threshold, "
+            reason = f"With {partner[i]} it casts a ghost {margin_db[i]:.0f} dB above the threshold, "
             reason += f"{distance(range_m[i])} out on bearing {bearing_deg[i]:03.0f}°."
             reason += " The terrain between the two has a gap, which may block it." * bool(over_gap[i])
         elif not in_range[i]:
@@ -300,7 +300,7 @@ def _on_route(scene: Scene, beam: Beam, track: Track, margin_db: Floats) -> Find
         verdict, reason = (
             CONCERN,
             f"A ship casts a ghost on {name} along {distance(affected_m)} "
-            f"({affected_m / track.length_m:.0%}) of {route}.",
+            f"({percentage(affected_m / track.length_m)}) of {route}.",
         )
     elif beam.is_understated or (scene.doubt != "").any():
         verdict, reason = (

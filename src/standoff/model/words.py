@@ -25,6 +25,10 @@ def height(metres: float) -> str:
     return f"{metres:.1f} m" if 0 < abs(metres) < 0.95 else f"{metres:,.0f} m"
 
 
+def percentage(fraction: float, decimals: int = 0) -> str:
+    return f"{100 * fraction:.{decimals}f} %"
+
+
 def frequency(hertz: float) -> str:
     scale, unit = next(
         pair for pair in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"), (0, "Hz")) if abs(hertz) >= pair[0]

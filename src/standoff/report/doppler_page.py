@@ -7,7 +7,7 @@ import numpy as np
 
 from standoff.checks.doppler_run import Doppler, Sector
 from standoff.model.findings import Assumption
-from standoff.model.words import distance, listed
+from standoff.model.words import distance, listed, percentage
 from standoff.physics.decibels import to_db
 from standoff.report import figures, inputs
 from standoff.report.blocks import Block, Column, Figure, Table
@@ -38,7 +38,7 @@ def _measured(summary: Mapping[str, Any]) -> str:
     period = "not measurable" if summary["period_s"] is None else f"{summary['period_s']:.3f} s"
     folded = f", which the PRF folds to {theory['folded_peak_hz']:,.0f} Hz" * summary["is_folded"]
     return (
-        f"The tips of {name} are in sight for {max(share, 0.01):.0%} of a turn. "
+        f"The tips of {name} are in sight for {percentage(max(share, 0.01))} of a turn. "
         f"In the recorded cell the peak Doppler is {peak} (theory: {theory['peak_doppler_hz']:,.0f} Hz{folded}), "
         f"and the period is {period} (theory: {theory['period_s']:.3f} s)."
     )

@@ -7,7 +7,7 @@ import shapely
 
 from standoff.model.findings import CONCERN, CONFLICT, UNKNOWN, VERDICTS, Verdict
 from standoff.model.layers import Layer, Shape
-from standoff.model.words import area, counted, distance, height, listed
+from standoff.model.words import area, counted, distance, height, listed, percentage
 from standoff.planning.bands import GOVERNING, HIDDEN, LIMIT
 from standoff.planning.ceiling import Ceiling
 from standoff.planning.repair import Change, Repair
@@ -38,7 +38,7 @@ def _ceiling_lead(ceiling: Ceiling) -> str:
         else "in conflict with no zone or link"
     )
     share = fitting_m2 / area_m2(~is_unknown)
-    text = f"A tip of {height(tip_m)} is {free_of} on {area(fitting_m2)}, {share:.0%} of the map."
+    text = f"A tip of {height(tip_m)} is {free_of} on {area(fitting_m2)}, {percentage(share)} of the map."
     if (is_open := np.isnan(ceiling.bands[HIDDEN]) & (limit_m < tip_m)).any():
         text += (
             f" Of the rest, {area(area_m2(is_open))} lie behind a gap in the terrain, and may yet be hidden."
@@ -206,11 +206,13 @@ def _described(one: Candidate) -> str:
     harms = [f"{counted(one.turbines_in_sight, 'turbine')} in sight"]
     harms += [counted(one.zone_conflicts, "zone conflict")] if one.zone_conflicts else []
     harms += [counted(one.links_disturbed, "link at risk", "links at risk")] if one.links_disturbed else []
-    shares = [f"{one.infill_fraction:.0%} as the only radar"] if one.infill_fraction is not None else []
-    shares += [f"{one.unknown_fraction:.0%} more lacks terrain"] * (one.unknown_fraction >= 0.005)
+    shares = (
+        [f"{percentage(one.infill_fraction)} as the only radar"] if one.infill_fraction is not None else []
+    )
+    shares += [f"{percentage(one.unknown_fraction)} more lacks terrain"] * (one.unknown_fraction >= 0.005)
     return (
         f"{one.name} on a mast of {height(one.height_agl_m)} covers "
-        f"{one.coverage_fraction:.0%}{f' ({listed(shares)})' * bool(shares)}, with {listed(harms)}"
+        f"{percentage(one.coverage_fraction)}{f' ({listed(shares)})' * bool(shares)}, with {listed(harms)}"
     )
 
 

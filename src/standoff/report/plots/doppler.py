@@ -7,6 +7,7 @@ import numpy as np
 
 from standoff.checks.doppler_run import Sector
 from standoff.checks.doppler_scene import Rotor
+from standoff.model.words import percentage
 from standoff.physics import spectra
 from standoff.physics.arrays import Complexes
 from standoff.physics.decibels import to_db
@@ -103,7 +104,7 @@ def skyline_figure(rotors: Sequence[Rotor], names: Sequence[str], aimed: str) ->
                     color=figures.ORANGE,
                 )
             axes.set_title(
-                f"{name[:14]}\n{rotor.visible_share:.0%} of a turn",
+                f"{name[:14]}\n{percentage(rotor.visible_share)} of a turn",
                 fontsize=8,
                 y=1,
                 fontweight="bold" if name == aimed else None,

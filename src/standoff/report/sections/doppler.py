@@ -34,7 +34,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             f"and reach ±{np.nanmax(peak_hz, initial=0):,.0f} Hz, or {speed_m_s:.0f} m/s."
         )
         finding += " The PRF folds that over every speed." * bool(folded.any())
-        action = "Do not rely on a moving-target filter to remove them."
+        action = "The operator should not rely on a moving-target filter to remove them."
 
     def blocks() -> list[Block]:
         if not seen.any():
