@@ -6,7 +6,7 @@ from standoff.checks.beam_blockage import Panorama
 from standoff.model.assessment import Assessment
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, VERDICTS, FindingTable
 from standoff.model.radar import Radar
-from standoff.model.words import listed, sector
+from standoff.model.words import listed, percentage, sector
 from standoff.report import figures
 from standoff.report.blocks import (
     Block,
@@ -34,7 +34,7 @@ def section(assessment: Assessment, table: FindingTable) -> Section:
             f"The beam meets {out_of(inside.sum(), len(table))}"
             f"{of_which_proposed(assessment, table, inside)}. "
             f"{'It blocks' if inside.sum() == 1 else 'They block up to'} "
-            f"{100 * blocked[inside].max():.1f} % of the beam; the limit is {limit_percent:g} %."
+            f"{percentage(blocked[inside].max(), 1)} of the beam; the limit is {limit_percent:g} %."
         )
         clear_deg = table.values["tip_elevation_deg"][inside].max() + (radar.beamwidth_v_deg or 0) / 2
         action = (
