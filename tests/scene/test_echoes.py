@@ -36,6 +36,22 @@ def test_percentiles_and_chances_equal_those_of_samples():
     assert spread.chance_over(-15) == pytest.approx(np.mean(samples_db > -15), abs=0.003)
 
 
+@pytest.mark.parametrize("percent", [0.1, 10, 50, 90, 99.9])
+def test_a_percentile_is_where_the_exact_distribution_reaches_it(percent):
+    from scipy.optimize import brentq
+    from scipy.stats import norm
+
+    random = np.random.default_rng(4)
+    medians_db = random.normal(0, 1, (6, 40)) * np.geomspace(0.1, 60, 40)
+    weights = random.dirichlet(np.ones(6), 40).T
+
+    def exact_db(medians_db, weights):
+        return brentq(lambda level_db: weights @ norm.cdf(level_db, medians_db, 9) - percent / 100, -400, 400)
+
+    expected_db = list(map(exact_db, medians_db.T, weights.T))
+    assert Spread(medians_db, weights, 9.0).percentile_db(percent) == pytest.approx(expected_db, abs=0.005)
+
+
 def test_blades_heights_and_shifts_equal_those_of_turning_points():
     random = np.random.default_rng(2)
     radius, angle = random.uniform(0, 1, 400_000), random.uniform(0, 2 * np.pi, 400_000)

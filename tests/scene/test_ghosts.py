@@ -7,10 +7,13 @@ import standoff
 from radar_scenes import MARINE
 from scenes import GEOD, assessed, away, layout, values, write_round_origin, write_study
 from standoff.physics.turbine.typical_rcs import FITTED
+from standoff.scene.beams import beam_of
+from standoff.scene.ghosts.crests import Crests
 from standoff.scene.ghosts.ghosts import Ghosts, Pairs, traced_ghosts
 from standoff.scene.ghosts.reflectors import (
     aircraft_at,
     cautious_turbines,
+    leg_between,
     ships_at,
     target_reflectors,
     typical_turbines,
@@ -174,3 +177,22 @@ def test_the_worst_place_for_a_ship_is_among_those_tried(tmp_path, range_m):
     table, farm = layout((33, range_m), (200, 90_000)), {"tower_diameter": "6 m"}
     result = assessed(tmp_path, table, farm=farm, radar=[MARINE], scope={"checks": ["ghost"]})
     assert values(result, "power_dbm", "ghost")[0] == pytest.approx(10 * math.log10(worst_w) + 30, abs=1)
+
+
+def test_a_crest_never_costs_more_than_the_traced_profile_and_seldom_far_less(tmp_path):
+    random = np.random.default_rng(9)
+    rough_m = random.uniform(0, 40, (200, 200))
+    write_round_origin(
+        tmp_path / "hills.tif",
+        lambda lat, lon: 300 * (1 + np.sin(130 * lat) * np.sin(70 * lon)) + rough_m,
+        cells=200,
+    )
+    table = layout(*zip(random.uniform(5, 85, 70), random.uniform(1_000, 20_000, 70), strict=True))
+    with opened(tmp_path, table, terrain={"files": ["hills.tif"]}, radar=[MARINE]) as scene:
+        radar = scene.study.radars[0]
+        turbines, (i, j) = cautious_turbines(scene, radar), np.triu_indices(70, 1)
+        ends = turbines.tops.take(i), turbines.tops.take(j)
+        traced_db = leg_between(scene, beam_of(scene, radar), *ends).diffraction_db
+        least_db = Crests(scene, radar).least_loss_db(Pairs(turbines, i, turbines, j))
+    assert (least_db <= traced_db).all()
+    assert np.median(least_db[traced_db > 20] / traced_db[traced_db > 20]) > 0.7

@@ -23,7 +23,7 @@ def with_ceiling(assessment: Assessment) -> Assessment:
     if assessment.is_large or not study.radars or study.scope.model_fields_set:
         return assessment
     if not has_its_terrain(study):
-        note = "The map has no tip limit, as the terrain files are gone or have changed."
+        note = "The terrain files are gone or have changed, so the report lacks some maps and figures."
         return replace(assessment, warnings=(*assessment.warnings, note))
     rows = max(_CEILING_COLUMNS * relief.values.shape[0] // relief.values.shape[1], 2)
     grid = degree_grid(relief.south, relief.west, relief.north, relief.east, rows, _CEILING_COLUMNS)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from standoff.model.findings import FindingTable
-from standoff.model.layers import Layer
+from standoff.model.layers import Drawing
 from standoff.model.link import Link
 from standoff.model.radars.radar import Radar
 from standoff.scene.scene import Scene
@@ -27,8 +27,10 @@ class Outcome:
     """What one check found for one radar or link."""
 
     tables: Sequence[FindingTable] = ()
-    layers: Sequence[Layer] = ()
+    # For the report's figures, as far as the findings have worked it out already.
     evidence: Sequence[object] = ()
+    # It is called only if results are written, so it must assume nothing that the findings have not.
+    draw: Callable[[], Drawing] = Drawing
 
 
 @dataclass(frozen=True, eq=False)

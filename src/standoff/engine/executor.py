@@ -10,7 +10,8 @@ import threading
 import traceback
 import zlib
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, is_dataclass
 from functools import cache
@@ -20,11 +21,14 @@ from typing import Any, Protocol
 from standoff.errors import ArgumentError, InputError, system_cause
 from standoff.model.quantities.fields import Section
 from standoff.model.study import Study
+from standoff.physics.threads import thread_count
 from standoff.scene.scene import Scene, open_terrain
 from standoff.terrain.mosaic import Terrain
 
 # Enough to keep the workers busy, and few enough that results do not pile up on them.
 _TASKS_AHEAD = 64
+# Each has a cache of the terrain, and Python's lock leaves little to gain from more.
+_MOST_THREADS = 3
 # A cluster that starts its workers on demand needs a while.
 _WORKER_WAIT_S = 30
 _PLAIN_CLASSES = {"_reconstruct", "_frombuffer", "scalar", "ndarray", "dtype", "from_wkb"}
@@ -50,6 +54,8 @@ class Executor:
     workers: int | None = None
     scheduler: str | None = None
     parts: Path | None = None
+    # Without Dask: the tasks are long enough to gain from running side by side.
+    uses_threads: bool = False
 
     def __post_init__(self) -> None:
         if self.workers is not None and (self.scheduler or not 1 <= self.workers <= 256):
@@ -59,11 +65,11 @@ class Executor:
         """Each task's result, in order."""
         files = [self.parts and self.parts / f"{type(task).__name__}-{task_key(task)}.part" for task in tasks]
         missing = deque(index for index, file in enumerate(files) if not (file and file.exists()))
-        with self._client(bool(missing)) as client:
+        with self._starter(whole, len(missing)) as (start, most_ahead):
             running: dict[int, Any] = {}
             for index, (task, file) in enumerate(zip(tasks, files, strict=True)):
-                while client and missing and len(running) < _TASKS_AHEAD:
-                    running[missing[0]] = client.submit(_on_worker, tasks[missing[0]].packed(), pure=False)
+                while missing and len(running) < most_ahead:
+                    running[missing[0]] = start(tasks[missing[0]])
                     missing.popleft()
                 if (result := _load(file) if file and index not in running else None) is None:
                     # A kept part shares no scene, or it would keep the other tasks' notes after they change.
@@ -80,10 +86,23 @@ class Executor:
                 stale.unlink(missing_ok=True)
 
     @contextmanager
-    def _client(self, has_work: bool) -> Iterator[Any]:
-        if not (has_work and (self.workers or self.scheduler)):
-            yield None
-            return
+    def _starter(self, whole: Scene, count: int) -> Iterator[tuple[Callable[[Task], Any], int]]:
+        """What starts a task and gives its future, and how many may be started ahead: none, to run them in turn."""
+        threads = min(thread_count(), count, _MOST_THREADS) if self.uses_threads else 1
+        if count and (self.workers or self.scheduler):
+            with self._client() as client:
+                yield lambda task: client.submit(_on_worker, task.packed(), pure=False), _TASKS_AHEAD
+        elif threads > 1:
+            pool = ThreadPoolExecutor(threads)
+            try:
+                yield lambda task: pool.submit(_in_thread, task, whole, self.parts is None), _TASKS_AHEAD
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)
+        else:
+            yield lambda _: None, 0
+
+    @contextmanager
+    def _client(self) -> Iterator[Any]:
         name = "workers" if self.workers else "scheduler"
         try:
             import distributed
@@ -154,6 +173,15 @@ def _unguarded_script() -> str | None:
     # Any condition may be a guard.
     is_guarded = any(isinstance(node, ast.If) for one in running for node in ast.walk(one))
     return None if is_guarded or not running else script.name
+
+
+def _in_thread(task: Task, whole: Scene, shares_memory: bool) -> Any:
+    """A terrain's cache and a scene's notes are not for threads, so each task has its own."""
+    with whole.terrain.again() as terrain:
+        own = Scene(whole.study, terrain, whole.turbine_ground, whole.memory)
+        result = task.run(terrain, own if shares_memory else None)
+    terrain.cache.shelve()
+    return result
 
 
 _worker_lock = threading.Lock()

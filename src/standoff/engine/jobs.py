@@ -1,20 +1,23 @@
 """Splits a study into one job for each radar and link, with the turbines in its reach."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from standoff.checks.catalogue import CHECKS
-from standoff.checks.check import SHIP, Check, Outcome
+from standoff.checks.check import SHIP, Check
 from standoff.checks.vhf.criteria import REACH_M as VHF_REACH_M
+from standoff.engine.drawing import Later, Ready, drawing_of
 from standoff.engine.link_scope import harm_reach_m, with_budget, within_scope
 from standoff.engine.out_of_reach import WouldReach, is_off_terrain, note_left_out, warn_of_slips
 from standoff.errors import InputError, did_you_mean
 from standoff.impacts.catalogue import impacts_on
-from standoff.model.findings import Assumption
+from standoff.model.findings import Assumption, FindingTable
 from standoff.model.impacts import ImpactTable
+from standoff.model.layers import Drawing
 from standoff.model.link import Link
 from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
@@ -57,10 +60,11 @@ class Job:
 class Part:
     """What a job found. Its tables count turbines as the job does."""
 
-    outcomes: tuple[Outcome, ...]
+    tables: tuple[FindingTable, ...]
     impacts: tuple[ImpactTable, ...]
     assumptions: tuple[Assumption, ...]
     warnings: tuple[str, ...]
+    drawing: Callable[[], Drawing]
 
 
 def scoped(study: Study) -> Study:
@@ -270,6 +274,8 @@ class JobTask:
     job: Job
     whole: Study
     turbine_ground: TurbineGround
+    # It holds on to its scene, to draw when asked and to serve a later assessment. A large study could not afford to.
+    lingers: bool = False
 
     @cached_property
     def study(self) -> Study:
@@ -298,14 +304,25 @@ class JobTask:
 
     def run(self, terrain: Terrain, whole: Scene | None) -> Part:
         # Jobs on all the turbines share one scene, and with it each radar's profiles.
-        if whole and whole.study is self.whole and len(self.job.turbines) == len(whole.turbines):
+        if (
+            whole
+            and self.lingers
+            and whole.study is self.whole
+            and len(self.job.turbines) == len(whole.turbines)
+        ):
             scene = whole
         else:
-            scene = Scene(self.study, terrain, self.turbine_ground.take(self.job.turbines))
+            memory = whole.memory if whole and self.lingers else None
+            scene = Scene(self.study, terrain, self.turbine_ground.take(self.job.turbines), memory)
         outcomes = tuple(
             check.run(scene, self.job.victim) for check in CHECKS if check.name in self.job.checks
         )
         if self.job.is_beyond_reach is not None:
             outcomes = tuple(within_scope(self.whole, one, self.job.is_beyond_reach) for one in outcomes)
         impacts = tuple(impacts_on(scene, self.job.victim, outcomes))
-        return Part(outcomes, impacts, tuple(scene.assumptions), tuple(scene.warnings))
+        tables = tuple(table for outcome in outcomes for table in outcome.tables)
+        notes = tuple(scene.assumptions), tuple(scene.warnings)
+        draw = partial(drawing_of, self.job.victim.name, outcomes, terrain)
+        return Part(
+            tables, impacts, *notes, Later(terrain, draw) if whole and self.lingers else Ready(draw())
+        )

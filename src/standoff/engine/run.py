@@ -2,25 +2,33 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from standoff.engine.drawing import Later, relief_of
 from standoff.engine.executor import Executor
 from standoff.engine.jobs import Job, JobTask, NothingToAssessError, Part, placed_jobs, scoped
 from standoff.engine.out_of_reach import is_off_terrain
-from standoff.engine.reuse import DoneJobs
+from standoff.engine.reuse import Done, start_from
 from standoff.model.assessment import Assessment
+from standoff.model.layers import Relief
 from standoff.model.link import Link
 from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
 from standoff.model.words import listed
 from standoff.scene.ground_warnings import antenna_warnings, overlap_warnings
-from standoff.scene.placement import antennas_of
-from standoff.scene.relief import relief_round, study_points
-from standoff.scene.scene import Scene, open_scene
+from standoff.scene.memory import Memory
+from standoff.scene.placement import antennas_of, place_turbines
+from standoff.scene.relief import study_points
+from standoff.scene.scene import Scene
 from standoff.terrain.voids import MAX_HOLE_POSTS
 
 Progress = Callable[[int, int, str], None]
+# Of turbines and victims. Up to here a study's scenes are small enough to be held.
+_MOST_PAIRS_HELD = 20_000
+# With fewer, the time goes to Python's calls, which cannot run side by side.
+_PAIRS_FOR_THREADS = 1_200
 
 
 def run_checks(
@@ -29,80 +37,68 @@ def run_checks(
     executor: Executor | None = None,
     reuse: Assessment | None = None,
 ) -> Assessment:
-    study, report = scoped(study), progress or (lambda *_: None)
+    given, report = study, progress or (lambda *_: None)
+    study = scoped(given)
     report(0, 1, "terrain")
-    with open_scene(study) as whole:
-        notes = Scene(study, whole.terrain, whole.turbine_ground)
+    terrain, memory, earlier = start_from(
+        given, reuse.done if reuse and isinstance(reuse.done, Done) else None
+    )
+    with terrain:
+        whole = Scene(study, terrain, place_turbines(terrain, study), memory)
+        notes = Scene(study, terrain, whole.turbine_ground, memory)
         jobs, parts = placed_jobs(notes), list[Part]()
         # A site that does not fit the terrain is refused before any work is done.
         for job in jobs:
             whole.place(job.victim)
         report(0, len(jobs), jobs[0].victim.name)
         tasks = _tasks(whole, jobs)
-        for part in _parts(tasks, whole, executor or Executor(), reuse):
+        is_long = sum(len(job.turbines) for job in jobs) >= _PAIRS_FOR_THREADS
+        for part in _parts(tasks, whole, replace(executor or Executor(), uses_threads=is_long), earlier):
             parts.append(part)
             report(len(parts), len(jobs), jobs[len(parts)].victim.name if len(parts) < len(jobs) else "map")
-        note_terrain(notes, [job.victim for job in jobs])
-        relief = relief_round(
-            whole.terrain, *study_points(_within_reach(whole, jobs), ~whole.turbine_ground.is_misplaced)
-        )
-    found = [(job, outcome) for job, part in zip(jobs, parts, strict=True) for outcome in part.outcomes]
-    if not any(outcome.tables for _, outcome in found):
+        victims = tuple(job.victim for job in jobs)
+        notes.kept((note_terrain, *(one.name for one in victims)), lambda: note_terrain(notes, victims))
+        points = study_points(_within_reach(whole, jobs), ~whole.turbine_ground.is_misplaced)
+    if not any(part.tables for part in parts):
         raise NothingToAssessError(
             f"{study.path}: there is nothing to assess. Add a [[farm]] or a [[radar]], or widen its [scope]."
         )
+    terrain.cache.shelve()
+    memory.forget_earlier()
+    done = Done(given, tasks, parts, memory if tasks[0].lingers else Memory(), terrain)
+    return _assessment(done, notes, Later(terrain, partial(relief_of, terrain, *points)))
+
+
+def _assessment(done: Done, notes: Scene, relief: Later[Relief]) -> Assessment:
+    study, parts = notes.study, done.parts
+    # A job counts its own turbines, and −1 stays what it is.
+    found = [(np.append(task.job.turbines, -1), part) for task, part in zip(done.tasks, parts, strict=True)]
+    assumptions = *study.assumptions, *(one for part in parts for one in part.assumptions), *notes.assumptions
+    of_parts = (text for part in parts for text in part.warnings)
+    warnings = *study.warnings, *notes.turbine_ground.warnings, *of_parts, *notes.warnings
     return Assessment(
         study=study,
         tables=tuple(
-            replace(table, turbine=np.append(job.turbines, -1)[table.turbine])
-            for job, outcome in found
-            for table in outcome.tables
+            replace(one, turbine=index[one.turbine]) for index, part in found for one in part.tables
         ),
         impact_tables=tuple(
-            replace(table, turbine=np.append(job.turbines, -1)[table.turbine])
-            for job, part in zip(jobs, parts, strict=True)
-            for table in part.impacts
+            replace(one, turbine=index[one.turbine]) for index, part in found for one in part.impacts
         ),
-        layers=tuple(
-            replace(drawn, owner=job.victim.name)
-            for job, outcome in found
-            for layer in outcome.layers
-            if (drawn := layer.without_empty_shapes()).shapes
-        ),
-        evidence=tuple((job.victim.name, item) for job, outcome in found for item in outcome.evidence),
-        assumptions=tuple(
-            dict.fromkeys(
-                [
-                    *study.assumptions,
-                    *(note for part in parts for note in part.assumptions),
-                    *notes.assumptions,
-                ]
-            )
-        ),
-        warnings=tuple(
-            dict.fromkeys(
-                [
-                    *study.warnings,
-                    *whole.turbine_ground.warnings,
-                    *(text for part in parts for text in part.warnings),
-                    *notes.warnings,
-                ]
-            )
-        ),
-        turbine_ground_amsl_m=whole.turbine_ground.amsl_m,
-        relief=relief,
-        done_jobs=DoneJobs(tasks, parts),
+        assumptions=tuple(dict.fromkeys(assumptions)),
+        warnings=tuple(dict.fromkeys(warnings)),
+        turbine_ground_amsl_m=notes.ground_amsl_m,
+        drawings={task.job.victim.name: part.drawing for task, part in zip(done.tasks, parts, strict=True)},
+        sample_relief=relief,
+        done=done,
     )
 
 
-def _parts(
-    tasks: list[JobTask], whole: Scene, executor: Executor, reuse: Assessment | None
-) -> Iterator[Part]:
+def _parts(tasks: list[JobTask], whole: Scene, executor: Executor, earlier: Done | None) -> Iterator[Part]:
     """In the order of the tasks. Kept parts must stay whole on disk, so a run that keeps them reuses only those."""
-    if not (reuse and isinstance(reuse.done_jobs, DoneJobs)) or executor.parts:
+    known = earlier.parts_for(tasks) if earlier and not executor.parts else []
+    if not any(known):
         yield from executor.run(tasks, whole)
         return
-    known = reuse.done_jobs.parts_for(tasks)
     fresh = iter(
         list(executor.run([task for task, part in zip(tasks, known, strict=True) if not part], whole))
     )
@@ -127,8 +123,9 @@ def _tasks(whole: Scene, jobs: list[Job]) -> list[JobTask]:
     study = whole.study
     radars = tuple(radar for radar in study.radars if not is_off_terrain(whole.terrain, radar))
     grounded = study if len(radars) == len(study.radars) else replace(study, radars=radars)
+    is_small = sum(len(job.turbines) for job in jobs) <= _MOST_PAIRS_HELD
     return [
-        JobTask(job, grounded if isinstance(job.victim, Radar) else study, whole.turbine_ground)
+        JobTask(job, grounded if isinstance(job.victim, Radar) else study, whole.turbine_ground, is_small)
         for job in jobs
     ]
 

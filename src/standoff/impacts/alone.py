@@ -21,7 +21,6 @@ from standoff.model.turbines import Turbines
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.scene.beams import Lighting
 from standoff.scene.echoes.yearly_paths import YearlyPaths
-from standoff.scene.receiver.targets import traced_nodes
 from standoff.scene.scene import Scene, scene_with
 from standoff.scene.vhf.signal import map_signal, route_signals
 from standoff.scene.waters.water import watches_the_sea
@@ -31,7 +30,7 @@ from standoff.terrain.mosaic import Terrain
 # These have no finding on a turbine.
 _OF_THE_WHOLE = ("lost_coverage", "spoilt_area")
 # What is the same whatever the turbines' sizes.
-_BY_PLACE = (Lighting, YearlyPaths, traced_nodes, waterways, watches_the_sea, map_signal, route_signals)
+_BY_PLACE = (Lighting, YearlyPaths, waterways, watches_the_sea, map_signal, route_signals)
 
 
 def reaches(grades: Ints, grade: int) -> Bools:
@@ -53,7 +52,7 @@ def batches(count: int, victim: Radar | Link) -> list[Ints]:
 def trial_scene(study: Study, terrain: Terrain, turbines: Turbines) -> Scene:
     """A scene in which each turbine stands as if it were the only one."""
     scene = scene_with(replace(study, turbines=turbines), terrain)
-    scene.each_alone, scene.draws_maps = True, False
+    scene.each_alone, scene.seeks_remedies = True, False
     return scene
 
 

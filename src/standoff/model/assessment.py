@@ -1,6 +1,6 @@
-"""Everything that an assessment found: enough to write its report without the study's files."""
+"""Everything that an assessment found."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
@@ -20,7 +20,7 @@ from standoff.model.findings import (
     value_names,
 )
 from standoff.model.impacts import GRADES, Grade, Impact, ImpactTable
-from standoff.model.layers import Grid, Layer, Relief
+from standoff.model.layers import Drawing, Grid, Layer, Relief
 from standoff.model.link import Link
 from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
@@ -43,20 +43,32 @@ class Assessment:
 
     study: Study
     tables: tuple[FindingTable, ...]
-    layers: tuple[Layer, ...]
-    # What the report's figures are drawn from, by radar or link; each check has its own types.
-    evidence: tuple[tuple[str, object], ...]
     assumptions: tuple[Assumption, ...]
     warnings: tuple[str, ...]
     turbine_ground_amsl_m: Floats
-    relief: Relief
+    # What only the report needs is worked out when it is first called for. The drawings are by radar or link.
+    drawings: Mapping[str, Callable[[], Drawing]]
+    sample_relief: Callable[[], Relief]
     # The tallest tip that is hidden and outside zones and links, coarsely; None for a large study.
     ceiling: Grid | None = None
     impact_tables: tuple[ImpactTable, ...] = ()
     # By radar or link. Empty until `standoff.advise` fills it.
     advice: Mapping[str, Advice] = field(default_factory=dict)
     # The engine's own record, from which a later assessment takes what has not changed.
-    done_jobs: object = field(default=None, repr=False)
+    done: object = field(default=None, repr=False)
+
+    @property
+    def relief(self) -> Relief:
+        return self.sample_relief()
+
+    @property
+    def layers(self) -> tuple[Layer, ...]:
+        return tuple(layer for drawing in self.drawings.values() for layer in drawing().layers)
+
+    @property
+    def evidence(self) -> tuple[tuple[str, object], ...]:
+        """What the report's figures are drawn from, with its radar or link. Each check has its own types."""
+        return tuple((owner, item) for owner, drawing in self.drawings.items() for item in drawing().evidence)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
@@ -143,7 +155,7 @@ class Assessment:
         return sum(map(len, self.tables)) >= LARGE_FINDINGS or len(self._by_owner) > LARGE_VICTIMS
 
     def evidence_of(self, kind: type[_Evidence], owner: str) -> list[_Evidence]:
-        return [item for name, item in self.evidence if name == owner and isinstance(item, kind)]
+        return [item for item in self.drawings.get(owner, Drawing)().evidence if isinstance(item, kind)]
 
     def radar(self, name: str) -> Radar:
         return next(radar for radar in self.study.all_radars if radar.name == name)

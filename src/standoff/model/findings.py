@@ -122,7 +122,7 @@ class FindingTable:
         return len(self.source)
 
     def __iter__(self) -> Iterator[Finding]:
-        columns = {name: plain_values(column) for name, column in self.values.items()}
+        columns = plain_columns(self.values)
         rows = zip(self.source, self.verdict.tolist(), self.reason, *columns.values(), strict=True)
         for source, code, reason, *cells in rows:
             values = dict(zip(columns, cells, strict=True))
@@ -149,6 +149,15 @@ def finding_columns(table: FindingTable, names: Sequence[str]) -> list[list[Valu
     ]
 
 
+def plain_columns(columns: Mapping[str, NDArray[Any]]) -> dict[str, list[Value]]:
+    """`plain_values` of each. All the floats are taken in one pass, which is far quicker for short columns."""
+    floats = [name for name, column in columns.items() if column.dtype.kind == "f"]
+    cells = plain_values(np.concatenate([np.empty(0), *(columns[name] for name in floats)]))
+    count = len(cells) // max(len(floats), 1)
+    done = {name: cells[i * count : (i + 1) * count] for i, name in enumerate(floats)}
+    return {name: done[name] if name in done else plain_values(column) for name, column in columns.items()}
+
+
 def plain_values(column: NDArray[Any]) -> list[Value]:
     """A column as Python values, with None for what is not finite and nine significant digits."""
     if column.dtype.kind in "biu":
@@ -158,9 +167,11 @@ def plain_values(column: NDArray[Any]) -> list[Value]:
         numbers = np.where(finite, column, 0).astype(float)
         decimals = 8 - np.floor(np.log10(np.where(numbers == 0, 1, np.abs(numbers))))
         # Powers of ten are exact up to 22, and then so is the rounding.
-        if ((decimals >= 0) & (decimals <= 22)).all():
-            scale = _POWERS_OF_TEN[decimals.astype(int)]
-            return list(or_null(finite, np.rint(numbers * scale) / scale).tolist())
+        scale = _POWERS_OF_TEN[np.clip(decimals, 0, 22).astype(int)]
+        cells: list[Value] = or_null(finite, np.rint(numbers * scale) / scale).tolist()
+        for i in np.flatnonzero((decimals < 0) | (decimals > 22)).tolist():
+            cells[i] = float(f"{numbers[i]:.9g}")
+        return cells
     return [
         (float(f"{value:.9g}") if math.isfinite(value) else None) if isinstance(value, float) else value
         for value in column.tolist()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from standoff.model.findings import Value, plain_values
+from standoff.model.findings import Value, plain_columns
 
 
 class Grade(StrEnum):
@@ -64,7 +64,7 @@ class ImpactTable:
         return len(self.source)
 
     def __iter__(self) -> Iterator[Impact]:
-        columns = {name: plain_values(column) for name, column in self.values.items()}
+        columns = plain_columns(self.values)
         rows = zip(self.source, self.grade.tolist(), self.reason, *columns.values(), strict=True)
         for source, code, reason, *cells in rows:
             yield Impact(self.victim, source, GRADES[code], reason, dict(zip(columns, cells, strict=True)))

@@ -1,5 +1,6 @@
 """What checks put on the map."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -60,3 +61,11 @@ class Layer:
 
     def without_empty_shapes(self) -> "Layer":
         return replace(self, shapes=tuple(shape for shape in self.shapes if not shape.geometry.is_empty))
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """What only the report and the GIS files need."""
+
+    layers: Sequence[Layer] = ()
+    evidence: Sequence[object] = ()

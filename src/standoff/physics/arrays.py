@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from standoff.physics.source_stamp import source_stamp
@@ -24,7 +25,7 @@ def _compiled(function: _Function, fastmath: bool) -> _Function:
     # Numba names a cached kernel after its function, and checks only that function's own file. With the
     # stamp in the name, a kernel is never loaded after a change to anything that was compiled into it.
     function.__qualname__ += f"_{source_stamp(function.__module__)}"
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath, no_cfunc_wrapper=True)(function)
     try:
         if not numba.config.DISABLE_JIT:
             compiled.enable_caching()
@@ -52,11 +53,11 @@ def vector_kernel(function: _Function) -> _Function:
     return _compiled(function, fastmath=True)
 
 
-def bisect(holds: Callable[[Floats], Bools], good: Real, bad: Real, steps: int = 50) -> Floats:
-    """Where a condition stops holding, for many intervals at once. The result is on the good side."""
-    inside, outside = np.asarray(good, float), np.asarray(bad, float)
-    for _ in range(steps):
-        middle = np.asarray((inside + outside) / 2)
-        fine = holds(middle)
-        inside, outside = np.where(fine, middle, inside), np.where(fine, outside, middle)
-    return inside
+def kernel_part(function: _Function) -> _Function:
+    """For what only kernels call. It is compiled into them, which is quicker, and stays plain Python otherwise."""
+    return cast(_Function, register_jitable(error_model="numpy", fastmath=False)(function))
+
+
+def vector_part(function: _Function) -> _Function:
+    """The same, as a `vector_kernel`."""
+    return cast(_Function, register_jitable(error_model="numpy", fastmath=True)(function))

@@ -33,11 +33,19 @@ def in_threads(
     **keywords: _Arguments.kwargs,
 ) -> None:
     """Call `loop` on batches of the task numbers under `count`. A thread is worth starting for `least_each` tasks."""
-    tasks, threads = np.arange(count), min(thread_count(), count // least_each)
-    if threads < 2:
+    tasks = np.arange(count)
+    if count < 2 * least_each or (threads := min(thread_count(), count // least_each)) < 2:
         loop(tasks, *arguments, **keywords)
         return
-    batches = np.array_split(tasks, min(threads * _BATCHES_PER_THREAD, count))
-    with ThreadPoolExecutor(threads) as pool:
-        for done in [pool.submit(loop, batch, *arguments, **keywords) for batch in batches]:
-            done.result()
+    # The calling thread takes its share, so one fewer is started. Each batch goes to whichever is free.
+    batches = iter(np.array_split(tasks, min(threads * _BATCHES_PER_THREAD, count)))
+
+    def work() -> None:
+        for batch in batches:
+            loop(batch, *arguments, **keywords)
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        others = [pool.submit(work) for _ in range(threads - 1)]
+        work()
+        for other in others:
+            other.result()

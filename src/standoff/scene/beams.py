@@ -189,11 +189,14 @@ class Lighting:
         return np.asarray(self.ground_amsl_m + np.nan_to_num(height_agl_m))
 
     def terrain_loss_db(self, height_agl_m: Real, frequency_hz: float | None = None) -> Floats:
-        """By the delta-Bullington method. A gap counts as the lowest ground of its path."""
-        ends_m = self._lines.site.amsl_m, self._amsl_m(height_agl_m)
-        return diffraction_db(
-            self.paths, *ends_m, self._k_factor, frequency_hz or self.beam.frequency_hz, vertical=True
-        )
+        """By the delta-Bullington method. A gap counts as the lowest ground of its path.
+
+        The heights' last axis is the turbine.
+        """
+        amsl_m, site_m = self._amsl_m(height_agl_m), self._lines.site.amsl_m
+        paths = self.paths.take(np.indices(amsl_m.shape)[-1].ravel())
+        air = self._k_factor, frequency_hz or self.beam.frequency_hz
+        return diffraction_db(paths, site_m, amsl_m.ravel(), *air, vertical=True).reshape(amsl_m.shape)
 
     def sharp_crest_loss_db(self, height_agl_m: Real) -> Floats:
         """By a single knife edge: the least that any crest can cost."""

@@ -9,6 +9,7 @@ from standoff.physics.constants import EARTH_RADIUS_M, LIGHT_SPEED_M_S
 from standoff.physics.decibels import free_space_loss_db
 from standoff.physics.propagation import p452
 from standoff.physics.propagation.path_analysis import COASTAL_LAND, INLAND, SEA, Paths
+from standoff.scene.memory import Memory, row_names
 from standoff.scene.placement import Site
 from standoff.scene.sightlines import describe_gap
 from standoff.scene.waters.lakes import large_lake_amsl_m
@@ -148,25 +149,36 @@ def leg_loss(
     frequency_hz: float,
     vertical: bool,
     bins: int = 128,
+    memory: Memory | None = None,
 ) -> LegLoss:
-    """Free-space and diffraction loss between pairs of points."""
-    columns = [np.ravel(column).astype(float) for column in np.broadcast_arrays(*a, *b)]
-    lat, lon, from_m, from_ground_m, to_lat, to_lon, to_m, to_ground_m = columns
-    length_m, bearing_deg = range_and_bearing(lat, lon, to_lat, to_lon)
-    loss_db, has_gap = np.zeros(len(lat)), np.isnan(from_m + to_m)
-    for part in np.array_split(np.arange(len(lat)), len(lat) // _PATHS_PER_BATCH + 1):
-        for within, profiles in terrain.profile_batches(
-            lat[part], lon[part], bearing_deg[part], length_m[part]
-        ):
-            chosen = part[within]
-            grounds_m = from_ground_m[chosen], to_ground_m[chosen]
-            paths = outline_paths(
-                profiles.outline(bins), length_m[chosen], *grounds_m, terrain.sea_level_m or 0
-            )
-            loss_db[chosen] = diffraction_db(
-                paths, from_m[chosen], to_m[chosen], k_factor, frequency_hz, vertical
-            )
-            has_gap[chosen] |= profiles.gaps().total_m > 0
-    slant_m = np.hypot(length_m, np.nan_to_num(to_m - from_m))
+    """Free-space and diffraction loss between pairs of points. With a memory, each pair is traced only once."""
+    ends, air = (
+        np.array(np.broadcast_arrays(*a, *b), float).reshape(8, -1),
+        (k_factor, frequency_hz, vertical),
+    )
+
+    def trace(chosen: Ints) -> Floats:
+        parts = np.array_split(chosen, len(chosen) // _PATHS_PER_BATCH + 1)
+        return np.concatenate([_traced_legs(terrain, ends[:, part], air, bins) for part in parts])
+
+    rows = (
+        memory.rows((leg_loss, air, bins), row_names(*ends), trace)
+        if memory
+        else trace(np.arange(ends.shape[1]))
+    )
+    slant_m, loss_db, has_gap = rows[:, 0], rows[:, 1], rows[:, 2] > 0
     free_space_db = free_space_loss_db(slant_m, LIGHT_SPEED_M_S / frequency_hz)
     return LegLoss(free_space_db, np.where(has_gap, 0.0, loss_db), has_gap, slant_m)
+
+
+def _traced_legs(terrain: Terrain, ends: Floats, air: tuple[float, float, bool], bins: int) -> Floats:
+    """For each leg its slant length, its diffraction loss, and 1 if it has a gap."""
+    lat, lon, from_m, from_ground_m, to_lat, to_lon, to_m, to_ground_m = ends
+    length_m, bearing_deg = range_and_bearing(lat, lon, to_lat, to_lon)
+    loss_db, has_gap = np.zeros(len(lat)), np.isnan(from_m + to_m)
+    for chosen, profiles in terrain.profile_batches(lat, lon, bearing_deg, length_m):
+        grounds_m = from_ground_m[chosen], to_ground_m[chosen]
+        paths = outline_paths(profiles.outline(bins), length_m[chosen], *grounds_m, terrain.sea_level_m or 0)
+        loss_db[chosen] = diffraction_db(paths, from_m[chosen], to_m[chosen], *air)
+        has_gap[chosen] |= profiles.gaps().total_m > 0
+    return np.column_stack([np.hypot(length_m, np.nan_to_num(to_m - from_m)), loss_db, has_gap])

@@ -135,10 +135,12 @@ class Reflectivity:
         """The dBZ by ray and gate of turbines that each read `peak_dbz` on this tilt. Their powers add."""
         shown = np.arange(len(peak_dbz))[slice(None) if chosen is None else chosen]
         shown = shown[peak_dbz[shown] > FAINTEST_DBZ]
-        if not len(shown):
-            return np.full((len(bearing_deg), len(range_m)), -np.inf)
-        by_ray = self._by_ray(shown, peak_dbz[shown], tilt_deg, bearing_deg % 360)
-        return to_db((by_ray @ self._by_gate(shown, range_m)).toarray())
+        field_dbz = np.full((len(bearing_deg), len(range_m)), -np.inf)
+        if len(shown):
+            by_ray = self._by_ray(shown, peak_dbz[shown], tilt_deg, bearing_deg % 360)
+            lit = (by_ray @ self._by_gate(shown, range_m)).tocoo()
+            field_dbz[lit.row, lit.col] = to_db(lit.data)
+        return field_dbz
 
     def _by_ray(self, shown: Ints, peak_dbz: Floats, tilt_deg: float, bearing_deg: Floats) -> "csr_array":
         """Z by ray and turbine. Lobes are rings, so a turbine that lies under the beam shows as a wide arc."""

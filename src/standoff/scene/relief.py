@@ -24,14 +24,18 @@ def study_points(study: Study, turbines_shown: Bools) -> tuple[Floats, Floats]:
     return lat, lon[0] + wrap_deg(lon - lon[0])
 
 
-def relief_round(terrain: Terrain, lat: Floats, lon: Floats) -> Relief:
-    """A square a good deal wider than the points, so that the map has room to pan."""
+def box_round(lat: Floats, lon: Floats) -> tuple[float, float, float, float]:
+    """South, west, north and east, a good deal wider than the points, so that the map has room to pan."""
     squeeze = max(np.cos(np.radians((lat.min() + lat.max()) / 2)), 0.1)
     half_deg = max(0.75 * np.ptp(lat), 0.75 * np.ptp(lon) * squeeze, 0.05)
     middle_lat, middle_lon = (lat.min() + lat.max()) / 2, (lon.min() + lon.max()) / 2
     half_across_deg = min(1.5 * half_deg / squeeze, 180)
     south, north = max(middle_lat - half_deg, -85), min(middle_lat + half_deg, 85)
-    return sample_relief(terrain, south, middle_lon - half_across_deg, north, middle_lon + half_across_deg)
+    return south, middle_lon - half_across_deg, north, middle_lon + half_across_deg
+
+
+def relief_round(terrain: Terrain, lat: Floats, lon: Floats) -> Relief:
+    return sample_relief(terrain, *box_round(lat, lon))
 
 
 def sample_relief(terrain: Terrain, south: float, west: float, north: float, east: float) -> Relief:

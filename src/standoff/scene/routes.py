@@ -1,6 +1,6 @@
 """Points along routes, and the stretches that something affects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from standoff.model.link import Route
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats
 from standoff.scene.placement import Site
+from standoff.scene.scene import Scene
 from standoff.terrain.geodesy import destination, range_and_bearing
 
 _SURVEY_POINTS = 5_000
@@ -26,6 +27,15 @@ class Track:
     lat: Floats
     lon: Floats
     amsl_m: Floats
+    _seen: dict[tuple[float, float], tuple[Floats, Floats]] = field(
+        default_factory=dict, init=False, repr=False
+    )
+
+    def seen_from(self, lat: float, lon: float) -> tuple[Floats, Floats]:
+        """The range and bearing of each point."""
+        if (lat, lon) not in self._seen:
+            self._seen[lat, lon] = range_and_bearing(lat, lon, self.lat, self.lon)
+        return self._seen[lat, lon]
 
     def stretches(self, affected: Bools) -> list[tuple[float, float]]:
         """From where to where along the route each run of affected points lies."""
@@ -72,3 +82,11 @@ def follow(
     if not (stretches := coarse.stretches(reached)):
         return coarse
     return part(stretches[0][0], stretches[-1][1], most_points)
+
+
+def track_for(scene: Scene, radar: Radar, route: Route, step_m: float, most_points: int) -> Track:
+    """As far as a radar may reach."""
+    near = scene.site(radar), reach_m(radar)
+    return scene.kept(
+        (follow, route.name, step_m, most_points, near), lambda: follow(route, step_m, most_points, *near)
+    )

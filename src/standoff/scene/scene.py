@@ -1,9 +1,9 @@
 """A study on its ground: what every check, plan and simulation is given."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,17 +20,32 @@ from standoff.model.study import Study, TerrainSettings
 from standoff.model.turbines import Turbines
 from standoff.model.words import listed
 from standoff.physics.arrays import Floats, Ints, Real
+from standoff.scene.memory import Memory, row_names
 from standoff.scene.placement import Site, TurbineGround, place_antenna, place_turbines
 from standoff.scene.sightlines import Sightlines, trace_sightlines
 from standoff.terrain.mosaic import Terrain, read_rasters
 
 _Victim = TypeVar("_Victim", Radar, Link)
 _Shared = TypeVar("_Shared")
+# Assumptions and warnings, in order; and a result with those that working it out gave.
+_Notes = dict[Assumption | str, None]
+_Noted = tuple[object, _Notes]
 
 
 def lacking(name: str, keys: Sequence[str]) -> str:
     """The reason of a finding that is unknown for want of keys."""
     return f"The study gives no {listed(keys, most=10).replace(' and ', ' or ')} for {name}."
+
+
+@cache
+def _default_limit(key: str) -> Assumption:
+    info = Limits.model_fields[Limits.field_names()[key]]
+    return Assumption("limits", key, str(info.default), str(info.description))
+
+
+@lru_cache(maxsize=1_024, typed=True)
+def _read(section: type[Section], key: str, default: str | float) -> Any:
+    return section.read(key, default)
 
 
 def open_terrain(study: Study) -> Terrain:
@@ -60,10 +75,12 @@ def open_scene(study: Study) -> Iterator["Scene"]:
 class Scene:
     """A study on its ground, with the results that several checks need."""
 
-    # False where only grades are wanted. A check may then leave out its layers, evidence and remedies.
-    draws_maps = True
+    # False where only grades are wanted. A check may then leave out its remedies.
+    seeks_remedies = True
 
-    def __init__(self, study: Study, terrain: Terrain, turbine_ground: TurbineGround) -> None:
+    def __init__(
+        self, study: Study, terrain: Terrain, turbine_ground: TurbineGround, memory: Memory | None = None
+    ) -> None:
         self.study = study
         self.terrain = terrain
         self.turbines = study.turbines
@@ -73,29 +90,39 @@ class Scene:
         self.k_factor = study.atmosphere.k_factor
         self.assumptions: dict[Assumption, None] = {}
         self.warnings: dict[str, None] = {}
-        self._sites: dict[str, Site] = {}
-        self._shared: dict[tuple[object, str], object] = {}
+        self.memory = memory or Memory()
+        self._shared: dict[tuple[object, str], _Noted] = {}
+        # The notes of each result that is being worked out, the innermost last.
+        self._noting: list[_Notes] = []
         # For trial turbines: a check may then leave out what they would do together.
         self.each_alone = False
-        # What does not depend on the turbines; and what depends only on their places, with its makers.
-        self._of_ground: dict[tuple[object, str], object] = {}
-        self._of_places: dict[tuple[object, str], object] = {}
+        # What depends only on the turbines' places, with its makers.
+        self._of_places: dict[tuple[object, str], _Noted] = {}
         self._by_place: Collection[object] = ()
 
     def share_ground_with(self, other: "Scene") -> None:
         """For scenes that differ only in their turbines."""
-        self._of_ground = other._of_ground
+        self.memory.share_values_with(other.memory)
 
     def with_sizes(self, turbines: Turbines, kept: Collection[object]) -> "Scene":
         """With other turbines in the same places. All such scenes share their profiles, and what `kept` make."""
         other = Scene(replace(self.study, turbines=turbines), self.terrain, self.turbine_ground)
-        other.each_alone, other.draws_maps = self.each_alone, self.draws_maps
+        other.each_alone, other.seeks_remedies = self.each_alone, self.seeks_remedies
         other._by_place = (*kept, Scene._trace)
-        other._of_ground, other._of_places = self._of_ground, self._of_places
+        other._of_places = self._of_places
+        other.share_ground_with(self)
         return other
 
     def assume(self, subject: str, key: str, value: str, why: str) -> None:
-        self.assumptions[Assumption(subject, key, value, why)] = None
+        self._note(Assumption(subject, key, value, why))
+
+    def _note(self, note: Assumption | str) -> None:
+        if isinstance(note, str):
+            self.warnings[note] = None
+        else:
+            self.assumptions[note] = None
+        if self._noting:
+            self._noting[-1][note] = None
 
     def given(self, subject: str, section: Section, key: str, default: str | float, why: str) -> Any:
         """A key's value, or else the default, written as in a study file, which is then noted as assumed."""
@@ -103,17 +130,17 @@ class Scene:
         if value is not None:
             return value
         self.assume(subject, key, str(default).lower() if isinstance(default, bool) else str(default), why)
-        return type(section).read(key, default)
+        return _read(type(section), key, default)
 
     def limit(self, key: str) -> Any:
         """One of the study's limits. Its default and source are noted if the study does not set it."""
-        info = Limits.model_fields[Limits.field_names()[key]]
-        if Limits.field_names()[key] not in self.study.limits.model_fields_set:
-            self.assume("limits", key, str(info.default), str(info.description))
-        return getattr(self.study.limits, Limits.field_names()[key])
+        name = Limits.field_names()[key]
+        if name not in self.study.limits.model_fields_set:
+            self._note(_default_limit(key))
+        return getattr(self.study.limits, name)
 
     def warn(self, message: str) -> None:
-        self.warnings[message] = None
+        self._note(message)
 
     def site(self, radar: Radar) -> Site:
         return self._placed(radar, f'radar "{radar.name}"')
@@ -132,12 +159,11 @@ class Scene:
             self.site(victim)
 
     def _placed(self, antenna: Any, label: str) -> Site:
-        if label not in self._sites:
-            try:
-                self._sites[label] = place_antenna(self.terrain, antenna, label)
-            except InputError as error:
-                raise InputError(f"{self.study.path}: {error}") from error
-        return self._sites[label]
+        try:
+            place = antenna.lat, antenna.lon, antenna.height_agl_m, antenna.altitude_amsl_m
+            return self.memory.value((Site, place), lambda: place_antenna(self.terrain, antenna, label))
+        except InputError as error:
+            raise InputError(f"{self.study.path}: {error}") from error
 
     @property
     def accuracy_m(self) -> float:
@@ -156,23 +182,65 @@ class Scene:
         return replace(self.shared(Scene._trace, radar), tip_agl_m=self.turbines.tip_height_agl_m)
 
     def _trace(self, radar: Radar) -> Sightlines:
-        site = self.site(radar)
         return trace_sightlines(
-            self.terrain, site, self.turbines, self.ground_amsl_m, self.k_factor, self.accuracy_m
+            self.terrain,
+            self.site(radar),
+            self.turbines,
+            self.ground_amsl_m,
+            self.k_factor,
+            self.accuracy_m,
+            self.memory,
         )
 
     def shared(self, make: Callable[["Scene", _Victim], _Shared], victim: _Victim) -> _Shared:
         """What `make` gives for a radar or link, computed once."""
         store = self._of_places if make in self._by_place else self._shared
-        if (make, victim.name) not in store:
-            store[make, victim.name] = make(self, victim)
-        return cast(_Shared, store[make, victim.name])
+        if (noted := store.get((make, victim.name))) is None:
+            noted = store[make, victim.name] = self._with_notes(lambda: make(self, victim))
+        if self._noting:
+            self._noting[-1].update(noted[1])
+        return cast(_Shared, noted[0])
+
+    def kept(self, key: Hashable, make: Callable[[], _Shared]) -> _Shared:
+        """What depends on the turbines only by way of its key. It serves later scenes, so it must not hold this one."""
+        value, notes = self.memory.value(key, lambda: self._with_notes(make))
+        for note in notes:
+            self._note(note)
+        return cast(_Shared, value)
 
     def of_ground(self, make: Callable[["Scene", _Victim], _Shared], victim: _Victim) -> _Shared:
-        """The same for what does not depend on the turbines."""
-        if (make, victim.name) not in self._of_ground:
-            self._of_ground[make, victim.name] = make(self, victim)
-        return cast(_Shared, self._of_ground[make, victim.name])
+        """What `make` gives for a radar or link, where that depends on no turbine."""
+        return self.kept((make, victim), lambda: make(self, victim))
+
+    def by_turbine(self, key: Hashable, make: Callable[[Ints], Floats], among: Ints) -> Floats:
+        """A row of figures for each of some turbines, that depends on no other turbine.
+
+        `make` is given the places in that list of those that are new or changed. It must not note anything.
+        """
+        names = self._turbine_names
+        return self.memory.rows((key, self._farm_keys), [names[i] for i in among.tolist()], make)
+
+    @cached_property
+    def _farm_keys(self) -> str:
+        return repr(self.study.farms)
+
+    @cached_property
+    def _turbine_names(self) -> list[bytes]:
+        turbines = self.turbines
+        numbers = [column for name, column in vars(turbines).items() if name not in ("id", "farm", "row")]
+        texts = zip(turbines.farm, turbines.id, self.doubt, strict=True)
+        return [
+            name + repr(text).encode()
+            for name, text in zip(row_names(self.ground_amsl_m, *numbers), texts, strict=True)
+        ]
+
+    def _with_notes(self, make: Callable[[], object]) -> _Noted:
+        notes: _Notes = {}
+        self._noting.append(notes)
+        try:
+            return make(), notes
+        finally:
+            self._noting.pop()
 
     @property
     def all_farms(self) -> str:

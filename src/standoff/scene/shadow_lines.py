@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, bisect
+from standoff.physics.arrays import Bools, Floats, Ints
+from standoff.physics.bisection import bisect_ahead
 from standoff.physics.earth import ray_slope
 from standoff.scene.routes import Track
 from standoff.scene.shadows import TowerShadows
@@ -59,7 +60,7 @@ class Axes:
         """Within `most_m` behind each tower."""
         shadows, casting = self.shadows, np.flatnonzero(self.shadows.casts)
         most_m, each = most_m[casting], np.arange(len(casting))
-        alone_m = bisect(
+        alone_m = bisect_ahead(
             lambda behind_m: 2 * shadows.one_way_db(behind_m, casting) >= limit_db, 0 * most_m, most_m, 30
         )
 
@@ -71,8 +72,8 @@ class Axes:
         # A stretch is taken to start at the last sample outside it, which errs on the long side.
         from_m = np.maximum.accumulate(np.where(deep, 0, behind_m), axis=1)
         last = np.argmax(behind_m - from_m, axis=1)
-        end_m = bisect(
-            is_deep, behind_m[each, last], behind_m[each, np.minimum(last + 1, len(_SAMPLES) - 1)], 12
+        end_m = bisect_ahead(
+            is_deep, behind_m[each, last], behind_m[each, np.minimum(last + 1, len(_SAMPLES) - 1)], 12, 200
         )
         length_m = end_m - from_m[each, last]
         is_alone = length_m <= 1.001 * alone_m

@@ -13,7 +13,7 @@ from standoff.physics.radar.tower_waves import TowerWaves
 from standoff.scene.routes import Track
 from standoff.scene.scene import Scene, lacking
 from standoff.scene.sightlines import Sightlines
-from standoff.terrain.geodesy import range_and_bearing, within_bearing, wrap_deg
+from standoff.terrain.geodesy import within_bearing, wrap_deg
 
 # One way. Waves that creep round a real tower, or pass over it, fill any deeper null.
 DEEPEST_DB = 30.0
@@ -111,7 +111,7 @@ class TowerShadows:
     def rays_to(self, track: Track, k_factor: float) -> tuple[Floats, Floats, Floats]:
         """The range, bearing and slope of each point of a track."""
         site = self.lines.site
-        range_m, bearing_deg = range_and_bearing(site.lat, site.lon, track.lat, track.lon)
+        range_m, bearing_deg = track.seen_from(site.lat, site.lon)
         return range_m, bearing_deg, ray_slope(site.amsl_m, track.amsl_m, range_m, k_factor)
 
     def crossings(self, track: Track, k_factor: float) -> tuple[Ints, Ints, Floats]:

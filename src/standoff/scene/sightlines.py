@@ -1,5 +1,6 @@
 """What a radar sees of each turbine: computed once, and shared by its checks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from standoff.model.turbines import Turbines
 from standoff.model.words import distance
-from standoff.physics.arrays import Bools, Floats
+from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.earth import ray_altitude_m
+from standoff.scene.memory import Memory, row_names
 from standoff.scene.placement import Site
 from standoff.terrain.geodesy import destination, place_name, range_and_bearing, tile_name
 from standoff.terrain.mosaic import Terrain
@@ -80,6 +82,26 @@ def describe_gap(site: Site, bearing_deg: float, start_m: float, end_m: float, s
     return f"No terrain file covers the path {stretch}, in tile {', '.join(tiles[:4])}."
 
 
+def _traced(
+    terrain: Terrain,
+    site: Site,
+    lat: Floats,
+    lon: Floats,
+    k_factor: float,
+    variants: Sequence[tuple[float, float]],
+) -> Floats:
+    """For each place: its range and bearing, its horizon and gaps, the horizon's slope by variant, and the outline."""
+    range_m, bearing_deg = range_and_bearing(site.lat, site.lon, lat, lon)
+    rows = np.empty((len(lat), 2 + len(Horizon._fields + Gaps._fields) + len(variants) + 2 * OUTLINE_BINS))
+    for chosen, profiles in terrain.profile_batches(site.lat, site.lon, bearing_deg, range_m):
+        slopes = [profiles.horizon(site.amsl_m, k, raised_m).slope for k, raised_m in variants]
+        view = *profiles.horizon(site.amsl_m, k_factor), *profiles.gaps(), *slopes
+        rows[chosen] = np.column_stack(
+            [range_m[chosen], bearing_deg[chosen], *view, *profiles.outline(OUTLINE_BINS)]
+        )
+    return rows
+
+
 def trace_sightlines(
     terrain: Terrain,
     site: Site,
@@ -87,19 +109,18 @@ def trace_sightlines(
     ground_amsl_m: Floats,
     k_factor: float,
     accuracy_m: float,
+    memory: Memory,
 ) -> Sightlines:
-    range_m, bearing_deg = range_and_bearing(site.lat, site.lon, turbines.lat, turbines.lon)
-    count = len(turbines)
-    variants = [(1.0, 0.0), (2.0, 0.0), (k_factor, -accuracy_m), (k_factor, accuracy_m)]
-    horizon = Horizon(*np.empty((3, count)))
-    gaps = Gaps(np.empty(count), np.empty(count), np.empty(count, np.int8), np.empty(count))
-    outline = Outline(*np.empty((2, count, OUTLINE_BINS), np.float32))
-    slopes = np.empty((len(variants), count))
-    for chosen, profiles in terrain.profile_batches(site.lat, site.lon, bearing_deg, range_m):
-        parts = (*profiles.horizon(site.amsl_m, k_factor), *profiles.gaps(), *profiles.outline(OUTLINE_BINS))
-        for whole, part in zip((*horizon, *gaps, *outline), parts, strict=True):
-            whole[chosen] = part
-        slopes[:, chosen] = [profiles.horizon(site.amsl_m, k, raised_m).slope for k, raised_m in variants]
+    variants = (1.0, 0.0), (2.0, 0.0), (k_factor, -accuracy_m), (k_factor, accuracy_m)
+
+    def trace(new: Ints) -> Floats:
+        return _traced(terrain, site, turbines.lat[new], turbines.lon[new], k_factor, variants)
+
+    rows = memory.rows((_traced, site, variants), row_names(turbines.lat, turbines.lon), trace)
+    range_m, bearing_deg, *figures = rows[:, : -2 * OUTLINE_BINS].T.copy()
+    horizon, gaps, slopes = Horizon(*figures[:3]), Gaps(*figures[3:7]), figures[7:]
+    gaps = gaps._replace(surface=gaps.surface.astype(np.int8))
+    outline = Outline(*(half.astype(np.float32) for half in np.hsplit(rows[:, -2 * OUTLINE_BINS :], 2)))
 
     # The bin that holds the crest shows the crest, which need not be its highest point.
     crested = np.flatnonzero(np.isfinite(horizon.range_m))

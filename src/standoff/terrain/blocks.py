@@ -1,10 +1,14 @@
 """A bounded cache of square blocks of posts, joined across the seams between rasters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from copy import copy
+from itertools import islice
 
 import numpy as np
 
+from standoff.errors import InputError
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.terrain.files.raster import Raster
 from standoff.terrain.files.sources import OpenFiles, gdal_environment
@@ -13,6 +17,8 @@ from standoff.terrain.walk import BLOCK_CELLS
 
 PATCH_CELLS = 16
 _BLOCK_POSTS = BLOCK_CELLS + 1
+# About 64 MB.
+_MOST_SHELVED = 240
 # Tiles that abut may miss each other by rounding.
 _EDGE_TOLERANCE_CELLS = 0.01
 
@@ -43,16 +49,39 @@ class BlockCache:
         counts = [blocks_along(raster.rows) * blocks_along(raster.columns) for raster in rasters]
         self.first_block = np.cumsum([0, *counts])
         self.capacity = max(min(size_bytes // (4 * _BLOCK_POSTS**2), sum(counts)), 1)
+        self.blocks_read = 0
+        # The blocks that earlier caches read, with their tops. Caches share it, so it is replaced and never changed.
+        self._shelf: Mapping[int, tuple[Floats, Floats]] = {}
+        self.may_read_files = True
+        self._empty()
+
+    def _empty(self) -> None:
         self.pool = np.empty((self.capacity, _BLOCK_POSTS, _BLOCK_POSTS), np.float32)
         # The highest post of each square patch of cells; infinite in one with a void.
         self.tops = np.empty((self.capacity, *[BLOCK_CELLS // PATCH_CELLS] * 2), np.float32)
-        self.slots = np.full(sum(counts), -1, np.int32)
+        self.slots = np.full(self.first_block[-1], -1, np.int32)
         self._last_use = np.zeros(self.capacity, np.int64)
         self._block_in_slot = np.full(self.capacity, -1)
-        self.blocks_read = 0
 
     def close(self) -> None:
         self._files.close()
+
+    def shelve(self) -> None:
+        """Give up the pool, and keep the blocks that were used last, for this cache and for its copies."""
+        slots = [slot for slot in np.argsort(-self._last_use) if self._block_in_slot[slot] >= 0]
+        used = {
+            block: self._shelf.get(block) or (self.pool[slot].copy(), self.tops[slot].copy())
+            for slot, block in zip(slots[:_MOST_SHELVED], self._block_in_slot[slots].tolist(), strict=False)
+        }
+        self._shelf = dict(islice({**used, **self._shelf}.items(), _MOST_SHELVED))
+        self._empty()
+
+    def copy(self) -> "BlockCache":
+        """An empty one that another thread may use."""
+        other = copy(self)
+        other._files, other.may_read_files = OpenFiles(), True
+        other._empty()
+        return other
 
     def load(self, blocks: Ints) -> None:
         """Make up to `capacity` blocks present, in place of those unused for longest."""
@@ -61,13 +90,20 @@ class BlockCache:
         self._last_use[self.slots[blocks[present]]] = now
         if present.all():
             return
-        with gdal_environment():
-            self._replace_oldest(blocks[~present], now)
+        absent = blocks[~present]
+        is_shelved = all(block in self._shelf for block in absent.tolist())
+        if not (is_shelved or self.may_read_files):
+            raise InputError("The terrain files are gone or have changed.")
+        with nullcontext() if is_shelved else gdal_environment():
+            self._replace_oldest(absent, now)
 
     def _replace_oldest(self, blocks: Ints, now: int) -> None:
         for block, slot in zip(blocks, np.argsort(self._last_use, kind="stable"), strict=False):
-            self.pool[slot] = self._read(int(block))
-            self.tops[slot] = _tops_m(self.pool[slot])
+            if shelved := self._shelf.get(int(block)):
+                self.pool[slot], self.tops[slot] = shelved
+            else:
+                self.pool[slot] = self._read(int(block))
+                self.tops[slot] = _tops_m(self.pool[slot])
             if self._block_in_slot[slot] >= 0:
                 self.slots[self._block_in_slot[slot]] = -1
             self.slots[block], self._block_in_slot[slot], self._last_use[slot] = slot, block, now

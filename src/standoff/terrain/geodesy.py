@@ -16,8 +16,11 @@ def _flat(*values: Real) -> tuple[tuple[int, ...], list[Floats]]:
 
     pyproj takes an array of one element for a scalar, which NumPy deprecates.
     """
-    arrays = np.broadcast_arrays(*values)
-    return arrays[0].shape, [np.append(array, [0.0, 0.0]) for array in arrays]
+    shape = np.broadcast(*values).shape
+    flat = np.zeros((len(values), math.prod(shape) + 2))
+    for row, value in zip(flat, values, strict=True):
+        row[:-2].reshape(shape)[...] = value
+    return shape, list(flat)
 
 
 def range_and_bearing(lat: Real, lon: Real, to_lat: Real, to_lon: Real) -> tuple[Floats, Floats]:

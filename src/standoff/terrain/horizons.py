@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, kernel
+from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part
 from standoff.physics.earth import curvature_per_m
 from standoff.physics.threads import in_threads
 from standoff.terrain.blocks import PATCH_CELLS
@@ -170,7 +170,7 @@ def _interpolate(exact_xy: Floats, nearest: Ints, weights: Floats, knots_xy: Flo
                 knots_xy[projection, end * len(nearest) + ray, 1] = y
 
 
-@kernel
+@kernel_part
 def _top_m(
     found: Floats,
     crossing: int,
@@ -197,7 +197,7 @@ def _top_m(
     return top_m
 
 
-@kernel
+@kernel_part
 def _cut(found: Floats, crossings: int, start: float, end: float, piece: Floats) -> tuple[int, int]:
     """A share of a leg as a leg of its own. Gives its crossings and its most spans."""
     count, spans = 0, 1
@@ -217,7 +217,7 @@ def _cut(found: Floats, crossings: int, start: float, end: float, piece: Floats)
     return count, spans
 
 
-@kernel
+@kernel_part
 def _advance_rays(
     frames: Frames, ground: _Ground, legs: Legs, rays: Ints, eye_m: float, curvature: float, front: _Front
 ) -> None:

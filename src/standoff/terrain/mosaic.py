@@ -1,6 +1,9 @@
 """The ground of a study: many rasters as one surface."""
 
+import threading
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -64,12 +67,43 @@ class Terrain:
         self.sea_level_m = sea_level_m
         self.fill_voids = fill_voids
         self.cache = BlockCache(self.rasters, sea_level_m, fill_voids, cache_bytes, joins_seams)
+        self._stamps: dict[Path, tuple[int, int] | None] = {}
+        self._lock = threading.RLock()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.cache.close()
+
+    def remember_files(self) -> None:
+        """For `files_have_changed`."""
+        paths = dict.fromkeys(raster.path for raster in self.rasters)
+        self._stamps = {file: _stamp(file) for path in paths for file in (path, *referenced_files(path))}
+
+    def files_have_changed(self) -> bool:
+        return any(_stamp(file) != stamp for file, stamp in self._stamps.items())
+
+    @property
+    def has_lost_its_files(self) -> bool:
+        """As `reopened` found. Only the blocks on the cache's shelf can then be had."""
+        return not self.cache.may_read_files
+
+    @contextmanager
+    def reopened(self) -> Iterator[None]:
+        """For use long after it was closed, by one thread at a time."""
+        with self._lock, self:
+            self.cache.may_read_files = not self.files_have_changed()
+            try:
+                yield
+            finally:
+                self.cache.shelve()
+
+    def again(self) -> "Terrain":
+        """The same ground for another assessment, which need not read what this one has shelved."""
+        other = copy(self)
+        other.cache, other._lock = self.cache.copy(), threading.RLock()
+        return other
 
     def thinned(self, cell_m: float) -> "Terrain":
         """A coarse copy for pictures. It loses crests, so no verdict may rest on it."""
@@ -243,6 +277,14 @@ class Terrain:
             blocks_across=np.array([blocks_along(raster.columns) for raster in rasters], np.int64),
         )
         return frames, knots_xy
+
+
+def _stamp(file: Path) -> tuple[int, int] | None:
+    try:
+        status = file.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
 
 
 def read_rasters(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, Real, kernel
+from standoff.physics.arrays import Bools, Floats, Ints, Real, kernel, kernel_part
 from standoff.physics.earth import curvature_per_m
 from standoff.physics.threads import in_threads
 from standoff.terrain.walk import LAND, VOID, Spans
@@ -83,19 +83,19 @@ class Profiles:
         return Outline(*_outline(self.offsets, self.spans, self.length_m, bins))
 
 
-@kernel
+@kernel_part
 def _height_in_span(spans: Spans, span: int, share: float) -> float:
     start_m = float(spans.start_amsl_m[span])
     return float(start_m + (spans.end_amsl_m[span] - start_m + 4 * spans.bulge_m[span] * (1 - share)) * share)
 
 
-@kernel
+@kernel_part
 def may_obstruct(top_m: float, near_m: float, far_m: float, curvature: float, slope: float) -> bool:
     """Whether ground that reaches so far above the eye, between two ranges, could stand over a slope."""
     return near_m == 0 or top_m - curvature * near_m**2 >= min(slope * near_m, slope * far_m)
 
 
-@kernel
+@kernel_part
 def steepest(
     near_m: float, far_m: float, start_m: float, end_m: float, bulge_m: float, curvature: float
 ) -> tuple[float, float]:
@@ -116,7 +116,7 @@ def steepest(
     return best, crest_m
 
 
-@kernel
+@kernel_part
 def _path_horizon(
     spans: Spans, first: int, stop: int, antenna_amsl_m: float, curvature: float, raise_land_m: float
 ) -> tuple[float, float, float]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, kernel
+from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part
 
 _BLOCK_BITS = 8
 BLOCK_CELLS = 1 << _BLOCK_BITS
@@ -52,7 +52,7 @@ class Spans(NamedTuple):
     surface: Ints
 
 
-@kernel
+@kernel_part
 def _clip(start: float, step: float, low: float, high: float) -> tuple[float, float]:
     if step == 0:
         return (0.0, 1.0) if low <= start <= high else (1.0, 0.0)
@@ -60,7 +60,7 @@ def _clip(start: float, step: float, low: float, high: float) -> tuple[float, fl
     return max(min(to_low, to_high), 0.0), min(max(to_low, to_high), 1.0)
 
 
-@kernel
+@kernel_part
 def find_crossings(frames: Frames, legs: Legs, leg: int, found: Floats) -> int:
     """Note each raster that a leg crosses: start and step in post coordinates, entry, exit, index."""
     count = 0
@@ -137,14 +137,14 @@ def survey(frames: Frames, legs: Legs, chosen: Ints, wanted: Bools) -> tuple[Int
     return span_counts, some_block
 
 
-@kernel
+@kernel_part
 def _cell_exit(start: float, step: float, cell: int) -> float:
     if step == 0:
         return 1.0
     return (cell + (step > 0) - start) / step
 
 
-@kernel
+@kernel_part
 def walk_leg(
     frames: Frames,
     slots: Ints,

@@ -9,7 +9,8 @@ from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats
 from standoff.physics.decibels import from_db, to_db
 from standoff.physics.links.emission import Emission
-from standoff.scene.microwave.coupling import FRONT_END, LONG_TERM, Coupling
+from standoff.scene.microwave.coupling import Coupling
+from standoff.scene.microwave.direct_path import FRONT_END, LONG_TERM
 from standoff.scene.microwave.emitters import emission_of
 from standoff.scene.microwave.hops import Hop, Profile
 from standoff.scene.microwave.service import Service
@@ -40,7 +41,13 @@ def _least_step(passes: Callable[[int], bool], most: int) -> float:
 def _passes(
     coupling: Coupling, allowed_mw: Floats, radar: Radar | None = None, hop: Hop | None = None
 ) -> bool:
-    return not coupling.is_near and bool((coupling.peak_mw(radar, hop) <= allowed_mw).all())
+    if coupling.is_near:
+        return False
+    if (radar or hop) and (
+        coupling.direct_peak_mw(radar or coupling.radar, hop or coupling.hop) > allowed_mw
+    ).any():
+        return False
+    return bool((coupling.peak_mw(radar, hop) <= allowed_mw).all())
 
 
 def shared_remedies(service: Service, couplings: Sequence[Coupling]) -> dict[str, dict[str, float]]:
@@ -79,7 +86,7 @@ def _remedies(coupling: Coupling, allowed_mw: Floats) -> dict[str, float]:
 
 
 def _blanking(coupling: Coupling, passes: Callable[..., bool]) -> dict[str, float]:
-    toward_deg = round(coupling.bearing_deg, 1)
+    toward_deg = round(coupling.sighting.bearing_deg, 1)
 
     def sector(tenths: float) -> tuple[float, float]:
         return (toward_deg - tenths / 10) % 360, (toward_deg + tenths / 10) % 360
@@ -113,25 +120,32 @@ def _offset_hz(radar: Radar, passes: Callable[..., bool]) -> float:
 
 def _separation(coupling: Coupling, allowed_mw: Floats) -> dict[str, float]:
     """Straight away from the receiver, on a mast of the same height, for as far as the terrain is known."""
-    hop, site, rx = coupling.hop, coupling.site, coupling.hop.receiver.site
+    hop, radar = coupling.hop, coupling.radar
+    for range_m, moved in hop.scene.kept(
+        (_places_away, hop.key, coupling.site), lambda: _places_away(coupling)
+    ):
+        if np.isnan(moved.amsl_m) or (profile := Profile.cut(hop.scene, moved, hop.receiver.site)).gap:
+            break
+        # The turbines are slow to trace, so the direct path is tried first.
+        if (Coupling(hop, radar, profile).direct_peak_mw(radar, hop) <= allowed_mw).all() and _passes(
+            Coupling(hop, radar, profile, coupling.view), allowed_mw
+        ):
+            return {"separation_m": range_m, "moved_lat": moved.lat, "moved_lon": moved.lon}
+    return {}
+
+
+def _places_away(coupling: Coupling) -> list[tuple[float, Site]]:
+    """With their distances from the receiver."""
+    site, rx = coupling.site, coupling.hop.receiver.site
     start_m, bearing_deg = map(float, range_and_bearing(rx.lat, rx.lon, site.lat, site.lon))
     start_m = max(start_m, 100.0)
     ranges_m = start_m * 1.05 ** np.arange(1, np.log(_FARTHEST_M / start_m) / np.log(1.05))
     lat, lon = destination(rx.lat, rx.lon, bearing_deg, ranges_m)
-    ground_m = hop.scene.terrain.ground(lat, lon).amsl_m
-    for i in range(len(ranges_m)):
-        moved = Site(
-            float(lat[i]), float(lon[i]), ground_m[i] + site.amsl_m - site.ground_amsl_m, ground_m[i]
-        )
-        if np.isnan(moved.amsl_m) or (profile := Profile.cut(hop.scene, moved, rx)).gap:
-            break
-        # The turbines are slow to trace, so the direct path is tried first.
-        if all(
-            _passes(Coupling(hop, coupling.radar, profile, view), allowed_mw)
-            for view in (None, coupling.view)
-        ):
-            return {"separation_m": ranges_m[i], "moved_lat": lat[i], "moved_lon": lon[i]}
-    return {}
+    ground_m = coupling.hop.scene.terrain.ground(lat, lon).amsl_m
+    places = np.column_stack([lat, lon, ground_m + site.amsl_m - site.ground_amsl_m, ground_m])
+    return [
+        (range_m, Site(*place)) for range_m, place in zip(ranges_m.tolist(), places.tolist(), strict=True)
+    ]
 
 
 def _passing_levels(coupling: Coupling, allowed_mw: Floats) -> dict[str, float]:
@@ -160,7 +174,8 @@ def _passing_levels(coupling: Coupling, allowed_mw: Floats) -> dict[str, float]:
 def _load(coupling: Coupling, key: str, allowed_mw: Floats) -> float:
     """The share of the allowance in the channel that is taken by the ways which rest on a key."""
     levels_mw = [
-        one.peak_mw(one.weight * (np.array(one.assumed_keys) == key)[:, None]) for one in coupling.arrivals
+        one.peak_mw(one.direct.weight * (np.array(one.assumed_keys) == key)[:, None])
+        for one in coupling.arrivals
     ]
     return float((levels_mw / allowed_mw)[:, :FRONT_END].max())
 
@@ -183,27 +198,44 @@ class Channels:
     emissions: dict[str, Emission]
 
 
-def channels_of(service: Service, couplings: Sequence[Coupling], is_certain: bool) -> Channels:
+class ChannelTrials:
     """The link is tried on each channel of its own raster; only on its own if no band is known."""
-    hop = service.hop
-    low_hz, high_hz = hop.band_hz or (hop.frequency_hz, hop.frequency_hz)
-    centres_hz = hop.frequency_hz + hop.channel_hz * np.arange(-_MOST_CHANNELS, _MOST_CHANNELS + 1)
-    fits = (centres_hz - hop.channel_hz / 2 >= low_hz) & (centres_hz + hop.channel_hz / 2 <= high_hz)
-    centres_hz = centres_hz[fits | (centres_hz == hop.frequency_hz)]
-    trials = [hop.on_channel(centre_hz) for centre_hz in centres_hz.tolist()]
-    levels_dbm = to_db(np.array([sum(one.peak_mw(hop=trial) for one in couplings) for trial in trials]))
-    # The channel on which the link sends the other way is taken.
-    other_hz = {hop.link.frequency_hz, hop.link.return_frequency_hz or np.inf} - {hop.frequency_hz}
-    is_free = np.abs(centres_hz - min(other_hz, default=np.inf)) >= hop.channel_hz
-    return Channels(
-        direction=hop.direction,
-        own_hz=hop.frequency_hz,
-        width_hz=hop.channel_hz,
-        centres_hz=centres_hz,
-        i_over_n_db=levels_dbm[:, LONG_TERM] - hop.noise_dbm,
-        usable=is_free & (levels_dbm <= [Service(trial).allowed_dbm for trial in trials]).all(axis=1),
-        is_certain=is_certain,
-        limit_db=service.i_over_n_limit_db,
-        far_stop_db=hop.far_stop_db,
-        emissions={one.radar.name: emission_of(hop.scene, one.radar) for one in couplings},
-    )
+
+    def __init__(self, service: Service, couplings: Sequence[Coupling]) -> None:
+        self._service, self._couplings, hop = service, couplings, service.hop
+        low_hz, high_hz = hop.band_hz or (hop.frequency_hz, hop.frequency_hz)
+        centres_hz = hop.frequency_hz + hop.channel_hz * np.arange(-_MOST_CHANNELS, _MOST_CHANNELS + 1)
+        fits = (centres_hz - hop.channel_hz / 2 >= low_hz) & (centres_hz + hop.channel_hz / 2 <= high_hz)
+        self.centres_hz = centres_hz[fits | (centres_hz == hop.frequency_hz)]
+        self._trials = [hop.on_channel(centre_hz) for centre_hz in self.centres_hz.tolist()]
+        self.usable = np.array([self._is_usable(trial) for trial in self._trials])
+
+    def _is_usable(self, trial: Hop) -> bool:
+        hop = self._service.hop
+        # The channel on which the link sends the other way is taken.
+        other_hz = {hop.link.frequency_hz, hop.link.return_frequency_hz or np.inf} - {hop.frequency_hz}
+        if abs(trial.frequency_hz - min(other_hz, default=np.inf)) < hop.channel_hz:
+            return False
+        allowed_mw = hop.scene.kept((Service, trial.key), lambda: from_db(Service(trial).allowed_dbm))
+        if (sum(one.direct_peak_mw(one.radar, trial) for one in self._couplings) > allowed_mw).any():
+            return False
+        return bool((self._levels_mw(trial) <= allowed_mw).all())
+
+    def _levels_mw(self, trial: Hop) -> Floats:
+        return np.asarray(sum(one.peak_mw(hop=trial) for one in self._couplings))
+
+    def channels(self, is_certain: bool) -> Channels:
+        service, hop = self._service, self._service.hop
+        levels_mw = np.array([self._levels_mw(trial) for trial in self._trials])
+        return Channels(
+            direction=hop.direction,
+            own_hz=hop.frequency_hz,
+            width_hz=hop.channel_hz,
+            centres_hz=self.centres_hz,
+            i_over_n_db=to_db(levels_mw[:, LONG_TERM]) - hop.noise_dbm,
+            usable=self.usable,
+            is_certain=is_certain,
+            limit_db=service.i_over_n_limit_db,
+            far_stop_db=hop.far_stop_db,
+            emissions={one.radar.name: emission_of(hop.scene, one.radar) for one in self._couplings},
+        )

@@ -7,6 +7,7 @@ import numpy as np
 
 from standoff.checks.check import Outcome
 from standoff.model.findings import UNKNOWN, FindingTable
+from standoff.model.layers import Drawing
 from standoff.model.link import Link
 from standoff.scene.microwave.hops import RETURN
 from standoff.scene.microwave.service import Service, services_of
@@ -25,6 +26,7 @@ def each_way(scene: Scene, link: Link, check: Callable[[Service], Outcome]) -> O
     return Outcome(
         [_directed(table, direction) for direction, outcome in outcomes.items() for table in outcome.tables],
         evidence=[item for outcome in outcomes.values() for item in outcome.evidence],
+        draw=lambda: Drawing(evidence=[item for one in outcomes.values() for item in one.draw().evidence]),
     )
 
 

@@ -10,7 +10,8 @@ from standoff.physics.decibels import from_db, to_db
 from standoff.physics.links import bursts
 from standoff.physics.links.emission import HARMONICS, ROLL_OFF
 from standoff.physics.propagation.fading import MINUTES_A_YEAR, margin_lost_db
-from standoff.scene.microwave.coupling import FRONT_END, LONG_TERM, SHORT_TERM, Arrival, Coupling
+from standoff.scene.microwave.coupling import Arrival, Coupling
+from standoff.scene.microwave.direct_path import FRONT_END, LONG_TERM, SHORT_TERM
 from standoff.scene.microwave.emitters import emission_of, line_loss_db
 from standoff.scene.microwave.interferers import outage_added_min_per_year, worst_arrival
 from standoff.scene.microwave.service import Service
@@ -82,27 +83,33 @@ def level_values(service: Service, found: Interference) -> dict[str, Any]:
 def budget_values(arrival: Arrival) -> dict[str, Any]:
     """The gains and losses are those of the way that brings most."""
     hop, radar = arrival.hop, arrival.radar
-    chief = int(np.argmax(arrival.direct_mw[:, LONG_TERM] + arrival.scattered_mw.sum(axis=1)))
-    way, key, carrier_hz = arrival.ways[chief], arrival.assumed_keys[chief], radar.frequency_hz or np.nan
+    chief = int(np.argmax(arrival.direct.power_mw[:, LONG_TERM] + arrival.scattered_mw.sum(axis=1)))
+    way, key, carrier_hz = (
+        arrival.direct.ways[chief],
+        arrival.assumed_keys[chief],
+        radar.frequency_hz or np.nan,
+    )
     in_channel = [
         order for order in (1, *HARMONICS) if abs(order * carrier_hz - hop.frequency_hz) <= hop.channel_hz / 2
     ]
-    blanking_db = to_db(arrival.best_share(np.array([arrival.bearing_deg]))[0])
+    blanking_db = to_db(arrival.best_share(np.array([arrival.sighting.bearing_deg]))[0])
     return {
         "distance_m": arrival.profile.length_m,
-        "bearing_deg": arrival.bearing_deg,
-        "off_axis_deg": arrival.off_axis_deg,
+        "bearing_deg": arrival.sighting.bearing_deg,
+        "off_axis_deg": arrival.sighting.off_axis_deg,
         "radar_frequency_hz": carrier_hz,
         "mechanism": way.mechanism,
         "mechanism_frequency_hz": way.frequency_hz,
         "peak_power_dbm": arrival.beam.power_dbm,
         "radar_loss_db": line_loss_db(hop.scene, radar),
-        "radar_gain_dbi": arrival.radar_gain_dbi[chief] + blanking_db,
-        "path_loss_db": arrival.path_loss_db[chief, LONG_TERM],
-        "short_term_path_loss_db": arrival.path_loss_db[chief, SHORT_TERM],
-        "rx_gain_dbi": arrival.rx_gain_dbi[chief],
+        "radar_gain_dbi": arrival.direct.radar_gain_dbi[chief] + blanking_db,
+        "path_loss_db": arrival.direct.path_loss_db[chief, LONG_TERM],
+        "short_term_path_loss_db": arrival.direct.path_loss_db[chief, SHORT_TERM],
+        "rx_gain_dbi": arrival.direct.rx_gain_dbi[chief],
         "rx_loss_db": hop.line_loss_db(hop.receiver),
-        "fdr_db": -to_db(sum(one.share for one in arrival.ways if one.frequency_hz == way.frequency_hz)),
+        "fdr_db": -to_db(
+            sum(one.share for one in arrival.direct.ways if one.frequency_hz == way.frequency_hz)
+        ),
         "assumed_key": f"{hop.receiver.name}.{key}" if key == "rejection" else key or None,
         "harmonic": in_channel[0] if in_channel else None,
     }

@@ -16,11 +16,12 @@ from standoff.checks.microwave.directions import (
 )
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, FindingTable, Row
 from standoff.model.link import Link
-from standoff.physics.arrays import Bools, bisect
+from standoff.physics.arrays import Bools
+from standoff.physics.bisection import bisect_ahead
 from standoff.physics.decibels import from_db, to_db
 from standoff.physics.propagation.fading import MINUTES_A_YEAR
 from standoff.scene.microwave.corridors import corridor_of
-from standoff.scene.microwave.coupling import LONG_TERM
+from standoff.scene.microwave.direct_path import LONG_TERM
 from standoff.scene.microwave.interferers import (
     interferers_of,
     judged_couplings,
@@ -62,7 +63,7 @@ def _needed_margin_db(service: Service) -> float:
     """The least that meets the objective, and the study's own `fade_margin` or `outage`."""
     link, objective = service.hop.link, service.objective_percent
     needed_db = float(
-        bisect(lambda db: service.availability_percent(db) >= objective, _MOST_MARGIN_DB, 0.0, 24)
+        bisect_ahead(lambda db: service.availability_percent(db) >= objective, _MOST_MARGIN_DB, 0.0, 24)
     )
     is_planned = link.fade_margin_db is not None or link.outage_percent is not None
     return max(needed_db, service.planned_margin_db) if is_planned else needed_db

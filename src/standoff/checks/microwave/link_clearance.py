@@ -9,7 +9,7 @@ from standoff.checks.check import Check, Outcome
 from standoff.checks.microwave.directions import COST, DIRECTION, each_way
 from standoff.checks.microwave.link_terrain import SURVEY_CAVEAT
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.link import Link
 from standoff.model.words import compass, distance, height
 from standoff.physics.arrays import Floats, Ints
@@ -29,9 +29,8 @@ def link_clearance(scene: Scene, link: Link) -> Outcome:
     """The rotor's swept sphere and the tower, against the second Fresnel zone and the antennas' near fields."""
     outcome = each_way(scene, link, _one_way)
     corridors = [one for one in outcome.evidence if isinstance(one, Corridor)]
-    return replace(
-        outcome, layers=[Layer(f"Corridor of {link.name}", (_shape(_widest(corridors), link.name),))]
-    )
+    name = f"Corridor of {link.name}"
+    return replace(outcome, draw=lambda: Drawing([Layer(name, (_shape(_widest(corridors), link.name),))]))
 
 
 def _one_way(service: Service) -> Outcome:

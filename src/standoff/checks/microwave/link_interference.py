@@ -25,6 +25,7 @@ from standoff.checks.microwave.interference_figures import (
 )
 from standoff.checks.microwave.verdicts import judge, level_sentences
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
+from standoff.model.layers import Drawing
 from standoff.model.link import Link
 from standoff.model.words import frequency, listed
 from standoff.scene.microwave.coupling import Coupling
@@ -42,7 +43,7 @@ _NOTABLE_DB = 1.0
 def link_interference(scene: Scene, link: Link, with_remedies: bool = True) -> Outcome:
     """Pulses count at their peak, with the radar's antenna pointing its worst way."""
     note_one_way(scene, link)
-    return each_way(scene, link, partial(_one_way, with_remedies=with_remedies and scene.draws_maps))
+    return each_way(scene, link, partial(_one_way, with_remedies=with_remedies and scene.seeks_remedies))
 
 
 def _one_way(service: Service, with_remedies: bool) -> Outcome:
@@ -66,12 +67,13 @@ def _one_way(service: Service, with_remedies: bool) -> Outcome:
     if len(interferers) > 1:
         first, *others = found.values()
         rows.append(_sum_row(service, sum(others, first), is_near, is_whole))
-    channels = coordination.channels_of(service, couplings, is_certain=is_whole and not is_near)
-    usable = " ".join(f"{hertz / 1e6:.2f}" for hertz in channels.centres_hz[channels.usable])
+    trials, is_certain = coordination.ChannelTrials(service, couplings), is_whole and not is_near
+    usable = " ".join(f"{hertz / 1e6:.2f}" for hertz in trials.centres_hz[trials.usable])
     rows[-1] = rows[-1]._replace(
-        values={**rows[-1].values, "usable_channels_mhz": usable if channels.is_certain else None}
+        values={**rows[-1].values, "usable_channels_mhz": usable if is_certain else None}
     )
-    return Outcome([FindingTable.of_rows("link_interference", hop.link.name, rows)], evidence=[channels])
+    table = FindingTable.of_rows("link_interference", hop.link.name, rows)
+    return Outcome([table], draw=lambda: Drawing(evidence=[trials.channels(is_certain)]))
 
 
 def _radar_row(

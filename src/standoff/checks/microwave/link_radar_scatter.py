@@ -13,7 +13,8 @@ from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.decibels import to_db
 from standoff.physics.propagation.fading import margin_lost_db
-from standoff.scene.microwave.coupling import LONG_TERM, POINTINGS_DEG, Coupling
+from standoff.scene.microwave.coupling import POINTINGS_DEG, Coupling
+from standoff.scene.microwave.direct_path import LONG_TERM
 from standoff.scene.microwave.emitters import by_second, sweep_share
 from standoff.scene.microwave.interferers import Interferer, interferers_of, pulsed_outage_min_per_year
 from standoff.scene.microwave.service import Service
@@ -77,7 +78,7 @@ def _pulses(service: Service, coupling: Coupling | None) -> _Pulses:
         return _Pulses(np.zeros((count, 3)), np.zeros((count, 3)), np.zeros(count), np.zeros(count, bool))
     stated = coupling.arrivals[0]
     share = stated.best_share(stated.turbine_bearing_deg)[:, None]
-    levels_mw = share * np.max([one.scattered_mw.T @ one.weight for one in coupling.arrivals], axis=0)
+    levels_mw = share * np.max([one.scattered_mw.T @ one.direct.weight for one in coupling.arrivals], axis=0)
     unblanked = coupling.radar.model_copy(update={"blanked_deg": ()})
     seconds = by_second(unblanked, sweep_share(stated.beam, unblanked, np.zeros(1), POINTINGS_DEG)[0])
     return _Pulses(

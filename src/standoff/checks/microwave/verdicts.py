@@ -5,7 +5,7 @@ import numpy as np
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT
 from standoff.physics.arrays import Floats, Ints
 from standoff.physics.decibels import to_db
-from standoff.scene.microwave.coupling import FRONT_END, LONG_TERM, SHORT_TERM
+from standoff.scene.microwave.direct_path import FRONT_END, LONG_TERM, SHORT_TERM
 from standoff.scene.microwave.service import Service
 
 

@@ -11,7 +11,8 @@ from standoff.checks.check import ECHO_RADARS, Check, Outcome
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN
 from standoff.model.radars.radar import Radar
 from standoff.model.words import chance, distance, height
-from standoff.physics.arrays import Bools, Floats, Ints, bisect
+from standoff.physics.arrays import Bools, Floats, Ints
+from standoff.physics.bisection import bisect_ahead
 from standoff.physics.decibels import to_db
 from standoff.scene.beams import Beam, Lighting, beam_of
 from standoff.scene.echoes.peaks import PeakEchoes, peak_echoes
@@ -24,6 +25,8 @@ TALLEST_TIP_M, _TIP_STEPS = 1_024.0, 11
 # A lower turbine is tried with its own rotor, and with rotors of these shares of its tip height on taller towers.
 _ROTOR_PER_TIP = (1.0, 0.75, 0.5)
 _LOWEST_ADVISED_TIP_M = 20.0
+# So many keep their arrays in the processor's cache.
+_TURBINES_AT_ONCE = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,23 +76,37 @@ def _echoes(scene: Scene, radar: Radar, limit: float) -> _Echoes:
         probability=spread.chance_over(needed_dbm),
         peaks=peak_echoes(scene, radar),
         sharp_crest_db=2 * np.maximum(spared_db, 0),
-        undetected_tip_agl_m=_undetected_tip_agl_m(model, scene.turbines.rotor_diameter_m, needed_dbm, limit),
+        undetected_tip_agl_m=_undetected_tip_agl_m(scene, model, reach.is_shown, needed_dbm, limit),
     )
 
 
 def _undetected_tip_agl_m(
-    model: TurbineEchoes, own_rotor_m: Floats, needed_dbm: Floats, limit: float
+    scene: Scene, model: TurbineEchoes, is_shown: Bools, needed_dbm: Floats, limit: float
 ) -> Floats:
-    def is_undetected(rotor_per_tip: float, tip_m: Floats) -> Bools:
-        rotor_m = np.minimum(own_rotor_m, rotor_per_tip * tip_m)
-        sections = model.cross_sections(model.lit(tip_m - rotor_m / 2, rotor_m))
-        return model.spread_dbm(sections).chance_over(needed_dbm) < limit
+    """NaN for a turbine that is not shown."""
+    own_rotor_m, shown = scene.turbines.rotor_diameter_m, np.flatnonzero(is_shown)
 
-    ground_m = np.zeros(len(own_rotor_m))
-    tips_m = [
-        bisect(partial(is_undetected, share), ground_m, TALLEST_TIP_M, _TIP_STEPS) for share in _ROTOR_PER_TIP
-    ]
-    return np.asarray(np.min(tips_m, axis=0))
+    def is_undetected(turbines: Ints, tips_m: Floats) -> Bools:
+        turbine, tip_m = np.broadcast_to(turbines, tips_m.shape).ravel(), tips_m.ravel()
+        undetected, tried_m = np.ones(len(tip_m), bool), np.zeros(len(tip_m))
+        for share in _ROTOR_PER_TIP:
+            rotor_m = np.minimum(own_rotor_m[turbine], share * tip_m)
+            if len(new := np.flatnonzero(undetected & (rotor_m != tried_m))):
+                spread = model.resized_dbm(turbine[new], tip_m[new] - rotor_m[new] / 2, rotor_m[new])
+                undetected[new] = spread.chance_over(needed_dbm[turbine[new]]) < limit
+            tried_m = rotor_m
+        return undetected
+
+    def search(new: Ints) -> Floats:
+        tips_m = [
+            bisect_ahead(partial(is_undetected, part), 0.0 * part, TALLEST_TIP_M, _TIP_STEPS, most_at_once=16)
+            for part in np.array_split(shown[new], len(new) // _TURBINES_AT_ONCE + 1)
+        ]
+        return np.concatenate(tips_m)[:, None]
+
+    tip_m = np.full(len(is_shown), np.nan)
+    tip_m[shown] = scene.by_turbine((_undetected_tip_agl_m, model.beam.radar), search, shown)[:, 0]
+    return tip_m
 
 
 def _judge(echoes: _Echoes, limit: float) -> Ints:
@@ -124,7 +141,7 @@ def _values(echoes: _Echoes) -> dict[str, NDArray[Any]]:
         "rotor_echo_dbm": echoes.peaks.rotor_dbm,
         "margin_db": margin_db,
         "sharp_crest_margin_db": margin_db + echoes.sharp_crest_db,
-        "max_undetected_tip_agl_m": np.where(echoes.reach.is_shown, echoes.undetected_tip_agl_m, np.nan),
+        "max_undetected_tip_agl_m": echoes.undetected_tip_agl_m,
     }
     return {name: np.where(echoes.lines.is_unsure, np.nan, column) for name, column in values.items()}
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from standoff.checks.check import ECHO_RADARS, Check, Outcome
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, or_null
+from standoff.model.layers import Drawing
 from standoff.model.radars.radar import Radar
 from standoff.model.words import counted, distance, percentage
 from standoff.physics.arrays import Bools, Complexes, Floats, Ints
@@ -67,7 +68,7 @@ def doppler(scene: Scene, radar: Radar) -> Outcome:
     worst = int(np.argmax(np.where(drawable, strength(rotors.visible_turn_share, lines.range_m), -np.inf)))
     placer = RotorPlacer(scene, radar, radar.wavelength_m, chirp, Model())
     shown_hz = radar.prf_hz or float(np.ceil(2.5 * rotors.peak_hz[worst] / 100) * 100)
-    return Outcome([table], evidence=[_one_turn(placer, worst, shown_hz)])
+    return Outcome([table], draw=lambda: Drawing(evidence=[_one_turn(placer, worst, shown_hz)]))
 
 
 def _rotors(scene: Scene, radar: Radar, wavelength_m: float, chirp: Chirp | None) -> _Rotors:

@@ -6,6 +6,7 @@ import numpy as np
 
 from standoff.checks.check import SEARCH_RADARS, Check, Outcome
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
+from standoff.model.layers import Drawing
 from standoff.model.radars.radar import Radar
 from standoff.model.words import chance, distance, events, rate
 from standoff.physics.arrays import Bools, Floats, Ints
@@ -51,8 +52,10 @@ def false_plots(scene: Scene, radar: Radar) -> Outcome:
     whole = Row(
         scene.all_farms, whole_verdict, _reason_for_all(scene, plots, whole_verdict, limit), _totals(plots)
     )
-    evidence = [stage_of(receiver)] if whole_verdict == CONCERN else []
-    return Outcome([table, _of_all(radar, whole)], evidence=evidence)
+    return Outcome(
+        [table, _of_all(radar, whole)],
+        draw=lambda: Drawing(evidence=[stage_of(receiver)] if whole_verdict == CONCERN else []),
+    )
 
 
 def _of_all(radar: Radar, row: Row) -> FindingTable:

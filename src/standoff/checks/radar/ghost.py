@@ -1,13 +1,13 @@
 """Does an echo that bounces off a turbine show as a false target?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from standoff.checks.check import ECHO_RADARS, Check, Outcome
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row, or_null
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.radars.radar import Radar
 from standoff.model.words import between, compass, distance, listed, percentage
 from standoff.physics.arrays import Bools, Floats, Ints
@@ -25,6 +25,7 @@ from standoff.scene.ghosts.survey import (
     RouteGhosts,
     TypicalOnRoute,
 )
+from standoff.scene.memory import row_names
 from standoff.scene.receiver.processing import processing_of
 from standoff.scene.scene import Scene, lacking
 from standoff.scene.shapes import grid_area, lon_lat, track_lines
@@ -63,10 +64,7 @@ def ghost(scene: Scene, radar: Radar) -> Outcome:
             scene.all_farms, on_route, _route_reason(survey, route, on_route), _route_values(survey, route)
         )
         tables.append(FindingTable.of_rows("ghost", route.traffic.track.route.name, [row], via=radar.name))
-    if not scene.draws_maps:
-        return Outcome(tables)
-    display = _display(survey)
-    return Outcome(tables, [_layer(survey, display)], [display])
+    return Outcome(tables, draw=lambda: _drawing(survey))
 
 
 def ghost_measures(scene: Scene, radar: Radar) -> Outcome:
@@ -147,7 +145,13 @@ def _screened(scene: Scene, beam: Beam) -> dict[str, Floats]:
         power_dbm, beam.gain_dbi, beam.sidelobe_db, beam.wavelength_m, *tower, small_m2, large_m2
     )
     level_dbm = np.max([model.power_of(case, range_m) for case in CASES], axis=0)
-    least_m = np.max([model.least_range_m(case, beam.sensitivity_dbm) for case in CASES], axis=0)
+
+    def least_ranges_m(new: Ints) -> Floats:
+        some = replace(model, tower_radius_m=tower[0][new], tower_height_m=tower[1][new])
+        return np.column_stack([some.least_range_m(case, beam.sensitivity_dbm) for case in CASES])
+
+    # Most turbines have the same tower.
+    least_m = scene.memory.rows((Screening, radar), row_names(*tower), least_ranges_m).max(axis=1)
     return {
         "screening_margin_db": level_dbm - beam.sensitivity_dbm,
         "screening_distance_m": np.where(np.isfinite(level_dbm), least_m, np.nan),
@@ -271,6 +275,11 @@ def _polar(ghosts: Ghosts) -> Floats:
 def _placed(found: Found) -> Ghosts:
     """Those that are shown at a known range."""
     return found.ghosts.take(found.is_shown & ~found.ghosts.may_fold_in)
+
+
+def _drawing(survey: GhostSurvey) -> Drawing:
+    display = _display(survey)
+    return Drawing([_layer(survey, display)], [display])
 
 
 def _display(survey: GhostSurvey) -> PlanDisplay:

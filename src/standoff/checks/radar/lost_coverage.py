@@ -7,7 +7,7 @@ from standoff.checks.radar.coverage_map import CoverageMap, coverage_map
 from standoff.checks.radar.desensitisation import unaided_masking_of
 from standoff.checks.radar.route_coverage import RouteCoverage, route_coverage, route_finding, watched_routes
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.link import Route
 from standoff.model.radars.radar import Radar
 from standoff.model.words import area, height, listed, percentage
@@ -28,12 +28,9 @@ def lost_coverage(scene: Scene, radar: Radar) -> Outcome:
     row = Row(scene.all_farms, verdict, _reason(receiver, mapped, verdict), values)
     tables = [FindingTable.of_rows("lost_coverage", radar.name, [row])]
     tables += [route_finding(receiver, one) for one in along]
-    if not scene.draws_maps:
-        return Outcome(tables)
     harmed = [one for one in along if one.lost(one.chances.cautious).any()]
-    return Outcome(
-        tables, [_layer(receiver, mapped, harmed)], [mapped, *harmed] if len(mapped.rise_db) else harmed
-    )
+    evidence = [mapped, *harmed] if len(mapped.rise_db) else harmed
+    return Outcome(tables, evidence, lambda: Drawing([_layer(receiver, mapped, harmed)]))
 
 
 def _unknown(scene: Scene, radar: Radar, routes: list[Route], keys: list[str]) -> list[FindingTable]:

@@ -14,9 +14,8 @@ from standoff.scene.beams import any_in_doubt
 from standoff.scene.receiver.coverage import Chances, Places, chances_at, fused, infill_chances, shadow_db
 from standoff.scene.receiver.receiver import DETECTED, Receiver
 from standoff.scene.receiver.targets import target_on
-from standoff.scene.routes import Track, follow, reach_m
+from standoff.scene.routes import Track, reach_m, track_for
 from standoff.scene.scene import Scene
-from standoff.terrain.geodesy import range_and_bearing
 
 _STEP_M, _MOST_POINTS = 20.0, 20_000
 # The target is tried only where the turbines can cost it this much.
@@ -61,7 +60,7 @@ def watched_routes(scene: Scene, radar: Radar) -> list[Route]:
 
 
 def fine_track(receiver: Receiver, route: Route) -> Track:
-    return follow(route, _STEP_M, _MOST_POINTS, receiver.scene.site(receiver.radar), reach_m(receiver.radar))
+    return track_for(receiver.scene, receiver.radar, route, _STEP_M, _MOST_POINTS)
 
 
 def route_coverage(receiver: Receiver, route: Route, limit: float) -> RouteCoverage:
@@ -77,8 +76,11 @@ def route_coverage(receiver: Receiver, route: Route, limit: float) -> RouteCover
 def craft_on(receiver: Receiver, track: Track) -> tuple[Places, float]:
     """Where it is, and its cross-section."""
     radar = receiver.radar
-    range_m, bearing_deg = range_and_bearing(radar.lat, radar.lon, track.lat, track.lon)
-    ground_m = receiver.targets.ground_amsl_m(np.minimum(range_m, reach_m(radar)), bearing_deg)
+    range_m, bearing_deg = track.seen_from(radar.lat, radar.lon)
+    ground_m = receiver.scene.kept(
+        (craft_on, track, radar.name),
+        lambda: receiver.targets.ground_amsl_m(np.minimum(range_m, reach_m(radar)), bearing_deg),
+    )
     height_m, rcs_m2 = target_on(receiver.scene, radar, track.route, track.amsl_m - ground_m)
     return Places(range_m, bearing_deg, ground_m, height_m), rcs_m2
 

@@ -7,13 +7,13 @@ import shapely
 
 from standoff.checks.check import SEARCH_RADARS, Check, Outcome
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.radars.radar import Radar
 from standoff.model.words import compass, counted, distance
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.earth import ray_altitude_m
 from standoff.scene.beams import any_in_doubt, range_limit_m
-from standoff.scene.routes import follow, reach_m
+from standoff.scene.routes import track_for
 from standoff.scene.scene import Scene
 from standoff.scene.shadow_lines import Axes, RouteShadow, Stretches, along_route
 from standoff.scene.shadows import TowerShadows, shadows_of
@@ -62,10 +62,7 @@ def shadow(scene: Scene, radar: Radar) -> Outcome:
     reasons = [_reason(scene, measured, judged, i) for i in range(len(scene.turbines))]
     table = scene.per_turbine("shadow", radar.name, judged.verdict, reasons, _values(scene, measured), lines)
     routes = [_on_route(scene, radar, route, measured.limit_db) for route in measured.routes]
-    wedges = Shape(
-        _wedges(measured), f"{radar.name}: echoes are {measured.limit_db:g} dB weaker or more", "unknown"
-    )
-    return Outcome([table, *routes], [Layer(f"Shadows on {radar.name}", (wedges,))])
+    return Outcome([table, *routes], draw=lambda: _drawing(radar, measured))
 
 
 def _measure(scene: Scene, radar: Radar) -> _Measured:
@@ -79,7 +76,7 @@ def _measure(scene: Scene, radar: Radar) -> _Measured:
     deep = axes.longest_stretches(np.minimum(to_edge_m, to_sea_m), limit_db)
     kinds = ("shipping", "flight") if radar.kind == "primary" else ("shipping",)
     tracks = [
-        follow(route, _ROUTE_STEP_M, _MOST_ROUTE_POINTS, scene.site(radar), reach_m(radar))
+        track_for(scene, radar, route, _ROUTE_STEP_M, _MOST_ROUTE_POINTS)
         for route in scene.study.routes
         if route.kind in kinds
     ]
@@ -208,6 +205,11 @@ def _route_reason(shaded: RouteShadow, verdict: int, limit_db: float) -> str:
         f"{distance(sum(lengths_m))} of {route} lie in shadows up to {shaded.depth_db.max():.0f} dB deep, "
         f"at most {distance(max(lengths_m))} at a time."
     )
+
+
+def _drawing(radar: Radar, measured: _Measured) -> Drawing:
+    label = f"{radar.name}: echoes are {measured.limit_db:g} dB weaker or more"
+    return Drawing([Layer(f"Shadows on {radar.name}", (Shape(_wedges(measured), label, "unknown"),))])
 
 
 def _wedges(measured: _Measured) -> shapely.MultiPolygon:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from standoff.checks.check import ALL_RADARS, Check, Outcome
 from standoff.model.findings import CLEAR, UNKNOWN, VERDICTS, Verdict, or_null
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.radars.radar import Radar
 from standoff.model.radars.rules import RuleSet, Zone
 from standoff.model.words import counted, distance
@@ -45,7 +45,7 @@ def zone(scene: Scene, radar: Radar) -> Outcome:
     reasons = [_reason(scene, zoning, i) for i in range(len(scene.turbines))]
     _note_taller_turbines(scene, radar, zoning, reasons)
     table = scene.per_turbine("zone", radar.name, _judge(zoning), reasons, _values(zoning))
-    return Outcome([table], [_rings(scene, radar, zoning.zones)])
+    return Outcome([table], draw=lambda: Drawing([_rings(scene, radar, zoning.zones)]))
 
 
 def _needs_sight(one: Zone) -> bool:

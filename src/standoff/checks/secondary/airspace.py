@@ -6,7 +6,8 @@ import numpy as np
 
 from standoff.errors import InputError
 from standoff.model.radars.radar import Radar
-from standoff.physics.arrays import Bools, Floats, Real, bisect
+from standoff.physics.arrays import Bools, Floats, Real
+from standoff.physics.bisection import bisect_ahead
 from standoff.physics.decibels import from_db, to_db
 from standoff.physics.earth import curvature_per_m, ray_slope
 from standoff.physics.secondary import replies, surveys
@@ -89,7 +90,7 @@ def airspace_of(scene: Scene, radar: Radar) -> Airspace:
         turbines.tip_height_agl_m - turbines.rotor_diameter_m, turbines.tip_height_agl_m, 5
     )
     lighting = scene.shared(Lighting, radar)
-    fields = [from_db(-lighting.terrain_loss_db(height_m, 1030e6) / 2) for height_m in heights_m]
+    fields = from_db(-lighting.terrain_loss_db(heights_m, 1030e6) / 2)
     terrain_share = np.mean(fields, axis=0) ** 2
     slopes = ray_slope(lines.site.amsl_m, scene.ground_amsl_m + heights_m, lines.range_m, scene.k_factor)
     sines = np.sin(np.arctan(np.nan_to_num(np.fmax(slopes, lines.horizon.slope))))
@@ -175,6 +176,17 @@ def _sky(scene: Scene, radar: Radar) -> Sky:
         shape["tilt_deg"] = scene.given(radar.name, radar, "tilt", "7 deg", _LARGE_APERTURE)
     beam = replace(scene.shared(beam_of, radar), radar=radar.model_copy(update=shape))
     site, mapped_m = scene.site(radar), min(beam.max_range_m, _MAPPED_M)
+    return Sky(
+        float(site.amsl_m),
+        curvature_per_m(scene.k_factor),
+        beam.elevation_share(np.tan(np.arcsin(_ELEVATION_SINES))),
+        scene.kept((_terrain_layers, site, mapped_m), lambda: _terrain_layers(scene, site, mapped_m)),
+        float(mapped_m),
+        float(scene.limit("flight_clearance")),
+    )
+
+
+def _terrain_layers(scene: Scene, site: Site, mapped_m: float) -> Floats:
     range_m = np.maximum(mapped_m * np.linspace(0, 1, _RINGS + 1) ** 2, mapped_m * 1e-6)
     fan = scene.terrain.fan(
         site.lat, site.lon, site.amsl_m, scene.k_factor, np.linspace(0, 360, _SECTORS + 1), range_m
@@ -190,14 +202,7 @@ def _sky(scene: Scene, radar: Radar) -> Sky:
         # From a summit the cover starts that far over the horizon, not over the horizontal.
         np.clip(edge, low, low + edge),
     )
-    return Sky(
-        float(site.amsl_m),
-        curvature_per_m(scene.k_factor),
-        beam.elevation_share(np.tan(np.arcsin(_ELEVATION_SINES))),
-        np.stack(layers, axis=-1, dtype=np.float32),
-        float(mapped_m),
-        float(scene.limit("flight_clearance")),
-    )
+    return np.stack(layers, axis=-1, dtype=np.float32)
 
 
 def _turbine_rows(scene: Scene, radar: Radar, share: Floats, edge_m: float) -> Floats:
@@ -248,5 +253,5 @@ def _with_reach(turbines: Floats, radar: Interrogator, dwell: Floats) -> Floats:
     # An STC that is steeper than the square can pass a far echo and stop a near one, so look for the last that passes.
     tried_m = rows[:, replies.REACH] * np.linspace(0, 1, 33)[:, None]
     passed_m = np.where(is_reported(tried_m), tried_m, 0).max(axis=0)
-    rows[:, replies.FALSE_REACH] = bisect(is_reported, passed_m, passed_m + tried_m[1], steps=16)
+    rows[:, replies.FALSE_REACH] = bisect_ahead(is_reported, passed_m, passed_m + tried_m[1], steps=16)
     return rows

@@ -26,9 +26,9 @@ from standoff.physics.secondary import replies, surveys
 from standoff.physics.secondary.replies import BEARING, FALSE_TARGET, MAYBE_FALSE
 from standoff.physics.secondary.surveys import CEILING_M, Blame, Scans, has
 from standoff.scene.beams import any_in_doubt
-from standoff.scene.routes import Track, follow, reach_m
+from standoff.scene.routes import Track, track_for
 from standoff.scene.scene import Scene
-from standoff.terrain.geodesy import destination, range_and_bearing
+from standoff.terrain.geodesy import destination
 
 _STEP_M, _MOST_POINTS = 100.0, 20_000
 _ALTITUDE_STEP_M = 50.0
@@ -62,19 +62,19 @@ class Flight:
         return float(has((scans or self.scans).effects, effects).sum() * self.track.step_m)
 
 
-def _flown(radar: Radar, airspace: Airspace, route: Route) -> tuple[Track, Floats]:
-    track = follow(route, _STEP_M, _MOST_POINTS, airspace.site, reach_m(radar))
-    return track, places_at(*range_and_bearing(radar.lat, radar.lon, track.lat, track.lon), track.amsl_m)
+def _flown(scene: Scene, radar: Radar, route: Route) -> tuple[Track, Floats]:
+    track = track_for(scene, radar, route, _STEP_M, _MOST_POINTS)
+    return track, places_at(*track.seen_from(radar.lat, radar.lon), track.amsl_m)
 
 
-def blame_along(radar: Radar, airspace: Airspace, route: Route) -> tuple[Blame, float]:
+def blame_along(scene: Scene, radar: Radar, airspace: Airspace, route: Route) -> tuple[Blame, float]:
     """Only each turbine's part, and the step between the route's points."""
-    track, places = _flown(radar, airspace, route)
+    track, places = _flown(scene, radar, route)
     return airspace.scans(places, np.full(len(airspace.turbines), -np.inf))[1], track.step_m
 
 
 def fly(scene: Scene, radar: Radar, airspace: Airspace, route: Route) -> tuple[Flight, Blame]:
-    track, places = _flown(radar, airspace, route)
+    track, places = _flown(scene, radar, route)
     scans, blame = airspace.scans(places, np.full(len(airspace.turbines), -np.inf))
     found = int(np.bitwise_or.reduce(scans.effects))
     present = [effect for effect in set(EFFECTS.values()) if found & effect]

@@ -8,6 +8,7 @@ from standoff.checks.secondary.effects import EFFECTS, HARMS
 from standoff.checks.secondary.maps import layers_of, slices_of
 from standoff.checks.secondary.routes import blame_along, fly, route_tables
 from standoff.checks.secondary.turbines import OnRoutes, survey, turbine_tables
+from standoff.model.layers import Drawing
 from standoff.model.radars.radar import Radar
 from standoff.model.words import height, listed
 from standoff.physics.arrays import Floats
@@ -17,7 +18,7 @@ from standoff.scene.scene import Scene
 _DEFAULT_HEIGHTS_M = (1_000, 3_000, 7_000)
 
 
-def secondary_radar(scene: Scene, radar: Radar, with_maps: bool = True) -> Outcome:
+def secondary_radar(scene: Scene, radar: Radar) -> Outcome:
     beam, count = scene.shared(beam_of, radar), len(scene.turbines)
     lacks = [key for key in beam.lacks_to_send if key != "frequency"]
     if lacks := lacks + radar.lacks("beamwidth_h"):
@@ -32,17 +33,19 @@ def secondary_radar(scene: Scene, radar: Radar, with_maps: bool = True) -> Outco
     flights, on_routes = [], OnRoutes.none(count)
     for route in scene.study.routes:
         if route.kind == "flight" and scene.each_alone:
-            on_routes.add(*blame_along(radar, airspace, route), each_alone=True)
+            on_routes.add(*blame_along(scene, radar, airspace, route), each_alone=True)
         elif route.kind == "flight":
             flight, blame = fly(scene, radar, airspace, route)
             on_routes.add(blame, flight.track.step_m)
             flights.append(flight)
     tables = turbine_tables(scene, radar, airspace, survey(scene, radar, airspace, floor_m), on_routes)
     tables += [table for flight in flights for table in route_tables(scene, radar, airspace, flight)]
-    if not (with_maps and scene.draws_maps):
-        return Outcome(tables)
-    slices = slices_of(airspace, altitudes_m)
-    return Outcome(tables, layers_of(radar.name, airspace, slices, flights), [slices, *flights])
+
+    def draw() -> Drawing:
+        slices = slices_of(airspace, altitudes_m)
+        return Drawing(layers_of(radar.name, airspace, slices, flights), [slices])
+
+    return Outcome(tables, flights, draw)
 
 
 def _altitudes_and_floors_m(scene: Scene, radar: Radar) -> tuple[tuple[float, ...], Floats]:

@@ -27,6 +27,7 @@ from standoff.physics.secondary import replies, surveys
 from standoff.physics.secondary.replies import BEARING, EFFECT_COUNT, FALSE_TARGET, MAYBE_FALSE, SHADOW
 from standoff.physics.secondary.ssr import REPLY_WAVELENGTH_M
 from standoff.physics.secondary.surveys import AREA, CEILING_M, FAR, NEAR, TOP, Blame, has
+from standoff.scene.memory import row_names
 from standoff.scene.scene import Scene
 
 # Towers that pass a limit only together are sought at these shares of the range, and slopes over the cover's edge.
@@ -81,14 +82,22 @@ class Aloft:
 
 def survey(scene: Scene, radar: Radar, airspace: Airspace, floor_m: Floats) -> Aloft:
     def alone(one: Airspace) -> tuple[Floats, Floats]:
-        return surveys.alone(one.interrogator, one.dwell, one.sky, one.turbines, floor_m, one.edge_m)
+        def surveyed(new: Ints) -> Floats:
+            figures = one.turbines[new], floor_m[new], one.edge_m
+            extents, error_rad = surveys.alone(one.interrogator, one.dwell, one.sky, *figures)
+            return np.column_stack([*extents.swapaxes(0, 1), error_rad])
+
+        rows = scene.memory.rows(
+            (survey, radar, one is airspace), row_names(*one.turbines.T, floor_m), surveyed
+        )
+        return rows[:, :-1].reshape(len(rows), EFFECT_COUNT, AREA + 1), rows[:, -1]
 
     extents, error_rad = alone(airspace)
     if scene.each_alone:
         nothing = np.zeros(extents.shape[:2], bool)
         return Aloft(floor_m, extents, error_rad, error_rad, nothing, nothing)
     flat = alone(scene.shared(flat_airspace, radar))[0] if airspace.pattern_is_assumed else extents
-    _, blame = airspace.scans(_low_places(airspace), floor_m)
+    _, blame = airspace.scans(scene.kept((_low_places, radar), lambda: _low_places(airspace)), floor_m)
     return Aloft(floor_m, extents, error_rad, blame.joint_error_rad, blame.parts > 0, flat[:, :, AREA] > 0)
 
 

@@ -12,7 +12,7 @@ from standoff.checks.ship.harm import LaneHarm, lane_harm
 from standoff.checks.ship.second_trip import may_fold_in
 from standoff.checks.ship.wording import EFFECT_WORDS, Told, route_reason, turbine_reasons
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.radars.radar import Radar
 from standoff.model.words import between, listed
 from standoff.physics.arrays import Bools, Floats, Ints
@@ -56,7 +56,7 @@ def ship_radar(scene: Scene, radar: Radar) -> Outcome:
     lane = harm.lane
     counts = harm.typical.sum(axis=2), harm.cautious.sum(axis=2)
     profile = LaneProfile(lane.track.along_m[lane.stations], lane.nearest_m, *counts)
-    return Outcome([table, on_route], [_layer(radar, harm)], [profile])
+    return Outcome([table, on_route], [profile], lambda: Drawing([_layer(radar, harm)]))
 
 
 def _doubtful(scene: Scene, radar: Radar, harm: LaneHarm) -> Ints:

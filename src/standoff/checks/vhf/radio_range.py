@@ -7,10 +7,11 @@ import numpy as np
 from standoff.checks.check import Check, Outcome
 from standoff.checks.vhf.route_range import NULL_DB, route_range
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, FindingTable, Row
-from standoff.model.layers import Layer, Shape, Style
+from standoff.model.layers import Drawing, Layer, Shape, Style
 from standoff.model.link import Link
 from standoff.model.words import distance, height
-from standoff.physics.arrays import Bools, Floats, bisect
+from standoff.physics.arrays import Bools, Floats
+from standoff.physics.bisection import bisect
 from standoff.scene.scene import Scene, lacking
 from standoff.scene.shapes import polar_area, track_lines
 from standoff.scene.vhf.signal import (
@@ -47,8 +48,8 @@ def radio_range(scene: Scene, link: Link) -> Outcome:
             FindingTable.of_rows("radio_range", link.name, [row]),
             *(route_range(station, one) for one in routes),
         ],
-        _layers(station, cover, routes) if cover else [],
         [RangeEvidence(station, signal, routes, cover)],
+        lambda: Drawing(_layers(station, cover, routes) if cover else []),
     )
 
 

@@ -12,7 +12,7 @@ from standoff.checks.vhf.radio_range import map_area
 from standoff.checks.vhf.receiver_scatter import AtReceiver
 from standoff.checks.vhf.route_scatter import route_scatter
 from standoff.model.findings import CONCERN, FindingTable, Row
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.link import Link
 from standoff.model.turbines import Farm
 from standoff.physics.arrays import Floats
@@ -43,7 +43,7 @@ def radio_scatter(scene: Scene, link: Link) -> Outcome:
     to_remove = scene.turbines.id[receiver_scatter.fewest_to_remove(receiver, scene.turbines.is_existing)]
     found = ScatterEvidence(receiver, routes, cover, to_remove.tolist())
     tables = [*_receiver_tables(scene, found), *(route_scatter(scene, station, one) for one in routes)]
-    return Outcome(tables, _layers(found), [found])
+    return Outcome(tables, [found], lambda: Drawing(_layers(found)))
 
 
 def _at_the_receiver(scene: Scene, link: Link) -> Outcome:

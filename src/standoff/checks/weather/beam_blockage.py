@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from standoff.checks.check import Check, Outcome
 from standoff.checks.weather.blockage import Blockage, blockage_lacks, terrain_blockage
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, or_null
+from standoff.model.layers import Drawing
 from standoff.model.radars.radar import Radar
 from standoff.model.words import listed, percentage
 from standoff.physics.arrays import Ints
@@ -22,7 +23,7 @@ def beam_blockage(scene: Scene, radar: Radar) -> Outcome:
     reasons = [_reason(blockage, verdict[i], tilt_lists[i], limit, i) for i in range(len(verdict))]
     values = _values(blockage, tilt_lists)
     table = scene.per_turbine("beam_blockage", radar.name, verdict, reasons, values, blockage.lines)
-    return Outcome([table], evidence=[blockage.panorama()] if scene.draws_maps else [])
+    return Outcome([table], draw=lambda: Drawing(evidence=[blockage.panorama()]))
 
 
 def _judge(blockage: Blockage, limit: float) -> Ints:

@@ -11,7 +11,7 @@ from standoff.checks.weather.blockage import Blockage, blockage_lacks
 from standoff.checks.weather.impact_zones import FRENCH_RULES, FarmZone, ImpactZones, ring_m
 from standoff.checks.weather.levels import levels_of
 from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN, FindingTable, Row
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.radars.radar import Radar
 from standoff.model.words import counted, distance, listed, percentage
 from standoff.scene.reflectivity import is_filter_assumed
@@ -69,7 +69,8 @@ def french_criteria(scene: Scene, radar: Radar) -> Outcome:
         reason = _reason(farm, states, limits, radar, has_sites)
         rows.append(Row(farm.name, _verdict(states, radar), reason, _values(farm) | states))
     return Outcome(
-        [FindingTable.of_rows("french_criteria", radar.name, rows)], _layers(scene, radar, typical, farms)
+        [FindingTable.of_rows("french_criteria", radar.name, rows)],
+        draw=lambda: Drawing(_layers(scene, radar, typical, farms)),
     )
 
 

@@ -9,7 +9,7 @@ from standoff.checks.check import Check, Outcome
 from standoff.checks.weather.cells import GATE_M, RAY_DEG, Cells
 from standoff.checks.weather.levels import Levels, levels_of
 from standoff.model.findings import CLEAR, CONCERN, UNKNOWN, FindingTable, Row
-from standoff.model.layers import Layer, Shape
+from standoff.model.layers import Drawing, Layer, Shape
 from standoff.model.radars.radar import Radar
 from standoff.model.words import area, counted
 from standoff.physics.arrays import Bools, Floats, Ints
@@ -70,12 +70,8 @@ def spoilt_area(scene: Scene, radar: Radar) -> Outcome:
     verdict = _judge(tilts, levels, limit_dbz, judged)
     reason = _reason(tilts, levels, limit_dbz, judged, verdict)
     row = Row(scene.all_farms, verdict, reason, _values(tilts, levels))
-    layers = [
-        _layer(scene.site(radar), radar, tilt, limit_dbz, is_shown=tilt is _worst(tilts))
-        for tilt in tilts
-        if tilt.area_m2 and scene.draws_maps
-    ]
-    return Outcome([FindingTable.of_rows("spoilt_area", radar.name, [row])], layers, tilts)
+    table = FindingTable.of_rows("spoilt_area", radar.name, [row])
+    return Outcome([table], tilts, lambda: _drawing(scene.site(radar), radar, tilts, limit_dbz))
 
 
 def _tilts(scene: Scene, levels: Levels, limit_dbz: float, judged: Bools) -> list[SpoiltTilt]:
@@ -180,6 +176,11 @@ def _area_sentences(
     if spoilt and len(tilts) > 1:
         sentences.append(f"They show on {spoilt} of {len(tilts)} tilts.")
     return sentences
+
+
+def _drawing(site: Site, radar: Radar, tilts: list[SpoiltTilt], limit_dbz: float) -> Drawing:
+    spoilt = [tilt for tilt in tilts if tilt.area_m2]
+    return Drawing([_layer(site, radar, tilt, limit_dbz, is_shown=tilt is _worst(tilts)) for tilt in spoilt])
 
 
 def _layer(site: Site, radar: Radar, tilt: SpoiltTilt, limit_dbz: float, is_shown: bool) -> Layer:

@@ -27,7 +27,7 @@ def raw_table_of(name: str, table: Any) -> RawTable:
     require_size(name, len(first), len(pairs))
     headings, columns = zip(*pairs, strict=True)
     rows = zip(*(map(_text, column) for column in columns), strict=True)
-    return RawTable([headings, *rows], is_typed=True)
+    return RawTable([headings, *rows], is_typed=True, header_is_first=True)
 
 
 def _column(name: str, heading: object, column: Any) -> list[Any]:

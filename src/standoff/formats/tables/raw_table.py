@@ -26,6 +26,8 @@ class RawTable:
     warnings: tuple[str, ...] = ()
     # For a map layer, the CRS that its shapes were taken to be in.
     shapes_crs: pyproj.CRS | None = None
+    # No title can stand above the header, so it is not searched for.
+    header_is_first: bool = False
 
 
 def require_size(name: object, rows: int, columns: int = 1) -> None:

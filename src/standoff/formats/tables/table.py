@@ -260,10 +260,17 @@ def _comparable(cell: str) -> str:
 
 def _header(name: str, raw: RawTable, vocabulary: Vocabulary) -> tuple[int, Sequence[str]]:
     """The index of the row above the data, and the headings: "column 1" and so on where the file has none."""
-    head = [list(map(_unguarded, row)) for row in raw.rows[: 1 if raw.is_features else HEADER_SEARCH_ROWS]]
+    head = [
+        list(map(_unguarded, row))
+        for row in raw.rows[: 1 if raw.is_features or raw.header_is_first else HEADER_SEARCH_ROWS]
+    ]
     if not any(map(any, head)):
         raise InputError(f"{name}: the file is empty. It needs a header row, and rows under it.")
-    if raw.is_features or (first := first_row_without_header(head, vocabulary)) is None:
+    if (
+        raw.is_features
+        or raw.header_is_first
+        or (first := first_row_without_header(head, vocabulary)) is None
+    ):
         return find_header(head, vocabulary)
     if vocabulary.without_numbered() == vocabulary:
         raise InputError(f"{name}: the table has no header. {advice_without_header(head[first], vocabulary)}")

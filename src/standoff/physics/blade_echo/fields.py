@@ -2,7 +2,7 @@
 
 import math
 
-from standoff.physics.arrays import Floats, vector_kernel
+from standoff.physics.arrays import Floats, vector_part
 from standoff.physics.blade_echo.kinematics import (
     IMAGINARY,
     RADAR,
@@ -21,7 +21,7 @@ from standoff.physics.blade_echo.sines import sine_cosine
 from standoff.physics.turbine.optics import LEAST_SPREAD_RAD
 
 
-@vector_kernel
+@vector_part
 def sum_point(state: Floats, count: int, row: Floats, turns_per_m: float) -> None:
     real, imaginary, seen = state[REAL], state[IMAGINARY], state[SEEN]
     xs, ys, zs = state[RADAR], state[RADAR + 1], state[RADAR + 2]
@@ -34,7 +34,7 @@ def sum_point(state: Floats, count: int, row: Floats, turns_per_m: float) -> Non
         imaginary[p] -= weight * seen[p] * sine
 
 
-@vector_kernel
+@vector_part
 def _edge_field(first: float, second: float, delay: float) -> tuple[float, float]:
     """The mean field along an edge whose ends have these phases, all in turns."""
     half = max((second - first) / 2, 1e-9)
@@ -43,7 +43,7 @@ def _edge_field(first: float, second: float, delay: float) -> tuple[float, float
     return size * cosine, size * sine
 
 
-@vector_kernel
+@vector_part
 def sum_facet(state: Floats, count: int, row: Floats, turns_per_m: float) -> None:
     """As `turbine.optics.facet_fields_m`."""
     real, imaginary, seen = state[REAL], state[IMAGINARY], state[SEEN]
@@ -74,7 +74,7 @@ def sum_facet(state: Floats, count: int, row: Floats, turns_per_m: float) -> Non
         imaginary[p] -= size * (upper_real - lower_real)
 
 
-@vector_kernel
+@vector_part
 def rephase(state: Floats, count: int, centre_m: Floats, turns_per_m: float) -> None:
     """Advance a cluster's sums by the phase of its centre's range."""
     real, imaginary = state[REAL], state[IMAGINARY]

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, kernel, vector_kernel
+from standoff.physics.arrays import Floats, Ints, kernel, vector_part
 from standoff.physics.blade_echo.fields import rephase, sum_facet
 from standoff.physics.blade_echo.kinematics import (
     BIN,
@@ -63,7 +63,7 @@ def lagrange_weights(stride: int) -> Floats:
     return np.asarray(powers @ np.linalg.inv(np.vander(taps.astype(float))))
 
 
-@vector_kernel
+@vector_part
 def _interpolate(values: Floats, key_values: Floats, weights: Floats, spare: Floats) -> None:
     stride = len(weights)
     for offset in range(stride):
@@ -76,7 +76,7 @@ def _interpolate(values: Floats, key_values: Floats, weights: Floats, spare: Flo
             values[np.uint32(k * stride + offset)] = spare[k]
 
 
-@vector_kernel
+@vector_part
 def _add_pulses_from_keys(
     bins: Floats,
     first: int,

@@ -5,7 +5,7 @@ The kernels of this folder share two arrays, `state` and `scales`, whose layout 
 
 import math
 
-from standoff.physics.arrays import Floats, vector_kernel
+from standoff.physics.arrays import Floats, vector_part
 from standoff.physics.blade_echo.sines import fine_sine_cosine, sine_cosine
 from standoff.physics.turbine.rotor import BLADES
 
@@ -16,7 +16,7 @@ AXES, RADAR, REAL, IMAGINARY, SEEN, BIN, TURN, SWING, ROWS = 0, 9, 12, 13, 14, 1
 SPIN_HZ, PHASE_TURNS, NUTATION_HZ, NUTATION_RAD, GAIN, TURNS_PER_M, FIRST_BIN_M, BINS_PER_M = range(8)
 
 
-@vector_kernel
+@vector_part
 def set_angles(state: Floats, time_s: Floats, scales: Floats) -> None:
     turn_sine, turn_cosine = state[TURN], state[TURN + 1]
     swing_sine, swing_cosine = state[SWING], state[SWING + 1]
@@ -32,7 +32,7 @@ def set_angles(state: Floats, time_s: Floats, scales: Floats) -> None:
         swing_sine[p], swing_cosine[p] = sine_cosine(swing_turns * fine_sine_cosine(nutation * time_s[p])[0])
 
 
-@vector_kernel
+@vector_part
 def set_axes(state: Floats, count: int, index: int, frame: Floats) -> None:
     """A blade's axes at each pulse, and where the radar is in its frame."""
     turn_sine, turn_cosine = state[TURN], state[TURN + 1]

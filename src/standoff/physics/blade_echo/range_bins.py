@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, vector_kernel
+from standoff.physics.arrays import Floats, vector_kernel, vector_part
 from standoff.physics.blade_echo.kinematics import (
     BIN,
     BINS_PER_M,
@@ -20,7 +20,7 @@ _PULSES_IN_CACHE = 1_024
 _CUBIC = np.array([[0, -2, 3, -1], [6, -3, -6, 3], [0, 6, 3, -3], [0, -1, 0, 1]]) / 6
 
 
-@vector_kernel
+@vector_part
 def spread_over_bins(
     bins: Floats, first: int, count: int, state: Floats, centre_m: Floats, scales: Floats
 ) -> None:

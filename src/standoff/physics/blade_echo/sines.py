@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from standoff.physics.arrays import vector_kernel
+from standoff.physics.arrays import vector_part
 
 
-@vector_kernel
+@vector_part
 def sine_cosine(turns: float) -> tuple[float, float]:
     """Within 10⁻⁶, by series in the half angle. Unlike the library's, these run several at a time."""
     half = math.pi * (turns - np.rint(turns))
@@ -19,7 +19,7 @@ def sine_cosine(turns: float) -> tuple[float, float]:
     return 2 * sine * cosine, 1 - 2 * sine * sine
 
 
-@vector_kernel
+@vector_part
 def fine_sine_cosine(turns: float) -> tuple[float, float]:
     """To full precision, from a quarter of the angle: an error in a blade's axes is multiplied by the range."""
     sine, cosine = sine_cosine((turns - np.rint(turns)) / 4)

@@ -28,7 +28,7 @@ def itu_gain_dbi(off_axis_deg: Real, gain_dbi: float, wavelengths: float, is_mea
 
     Holds from 1 to 70 GHz, in the far field.
     """
-    size_db, angle_deg = 10 * math.log10(wavelengths), np.clip(off_axis_deg, 1e-6, 48)
+    size_db, angle_deg = 10 * math.log10(wavelengths), np.maximum(off_axis_deg, 1e-6)
     first_db, is_large = min(2 + 1.5 * size_db, gain_dbi), wavelengths > 100
     if is_mean:
         at_one_degree_db, back_db = (29, -13) if is_large else (39 - size_db / 2, -3 - size_db / 2)
@@ -67,7 +67,7 @@ def off_axis_deg(right_deg: Real, axis_elevation_deg: Real, elevation_deg: Real)
     return np.asarray(np.degrees(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Antenna:
     gain_dbi: float
     wavelengths: float
@@ -75,9 +75,13 @@ class Antenna:
 
     def toward_dbi(self, right_deg: Real, axis_elevation_deg: Real, elevation_deg: Real) -> Floats:
         angle_deg = off_axis_deg(right_deg, axis_elevation_deg, elevation_deg)
+        return self.aside_dbi(angle_deg, right_deg, elevation_deg - axis_elevation_deg)
+
+    def aside_dbi(self, angle_deg: Real, right_deg: Real, up_deg: Real) -> Floats:
+        """At an angle off the axis, which lies so far to the right of it and above it."""
         if isinstance(self.pattern, str):
             return itu_gain_dbi(angle_deg, self.gain_dbi, self.wavelengths, self.pattern == "f1245")
-        return self.gain_dbi - self.pattern.loss_db(right_deg, elevation_deg - axis_elevation_deg, angle_deg)
+        return self.gain_dbi - self.pattern.loss_db(right_deg, up_deg, angle_deg)
 
     def scaled(self, frequency_ratio: float) -> "Antenna":
         """The same aperture at another frequency. Far from its own, a measured pattern gives way to F.699."""

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 from typing import Self
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Real, bisect
+from standoff.physics.arrays import Floats, Real
+from standoff.physics.bisection import bisect_ahead
 from standoff.physics.decibels import from_db
 
 THRESHOLD_BER = 1e-6
@@ -34,6 +35,11 @@ def uncoded_ber(order: int, c_over_n_db: Real) -> Floats:
     return np.asarray(total / (side * bits / 2))
 
 
+@cache
+def _uncoded_threshold_db(order: int) -> float:
+    return float(bisect_ahead(lambda db: uncoded_ber(order, db) <= THRESHOLD_BER, 60.0, 0.0, 30))
+
+
 @dataclass(frozen=True)
 class Modem:
     order: int
@@ -47,9 +53,9 @@ class Modem:
     def bits(self) -> int:
         return self.order.bit_length() - 1
 
-    @cached_property
+    @property
     def _uncoded_db(self) -> float:
-        return float(bisect(lambda db: uncoded_ber(self.order, db) <= THRESHOLD_BER, 60.0, 0.0, 30))
+        return _uncoded_threshold_db(self.order)
 
     @property
     def needed_db(self) -> float:

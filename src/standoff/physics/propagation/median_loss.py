@@ -76,7 +76,7 @@ class MedianLoss:
         gain_db = np.zeros(len(a_m))
         if len(far := np.flatnonzero(bent.loss_db > _SCATTERS_FROM_DB)):
             gain_db[far] = self._troposcatter_gain_db(
-                paths._replace(first=paths.first[far], stop=paths.stop[far]),
+                paths.take(far),
                 a_m[far],
                 b_m[far],
                 bent.loss_db[far],

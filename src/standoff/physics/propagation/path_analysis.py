@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, Real, kernel
+from standoff.physics.arrays import Floats, Ints, Real, kernel, kernel_part
 from standoff.physics.threads import in_threads
 
 COASTAL_LAND, INLAND, SEA = 1, 2, 3
@@ -27,6 +27,9 @@ class Paths(NamedTuple):
     @property
     def length_m(self) -> Floats:
         return self.distance_m[self.stop - 1]
+
+    def take(self, chosen: Ints) -> "Paths":
+        return self._replace(first=self.first[chosen], stop=self.stop[chosen])
 
 
 class Obstruction(NamedTuple):
@@ -78,7 +81,7 @@ def _per_path(paths: Paths, tx_amsl_m: Real, rx_amsl_m: Real, radius_m: Real) ->
     return ends
 
 
-@kernel
+@kernel_part
 def _fitted_line(x: Floats, z: Floats) -> tuple[float, float]:
     """Heights at both ends of the least-squares line through the ground."""
     area = moment = 0.0
@@ -89,13 +92,13 @@ def _fitted_line(x: Floats, z: Floats) -> tuple[float, float]:
     return (4 * area * x[-1] - 6 * moment) / x[-1] ** 2, (6 * moment - 2 * area * x[-1]) / x[-1] ** 2
 
 
-@kernel
+@kernel_part
 def _share_of_point_m(x: Floats, i: int) -> float:
     """A point's zone reaches half way to its neighbours."""
     return float(x[min(i + 1, len(x) - 1)] - x[max(i - 1, 0)]) / 2
 
 
-@kernel
+@kernel_part
 def _edge(
     x: Floats, z: Floats, cover: Floats, weight: float, tx_m: float, rx_m: float, radius_m: float
 ) -> float:
@@ -115,7 +118,7 @@ def _edge(
     )
 
 
-@kernel
+@kernel_part
 def _obstruction(
     x: Floats, z: Floats, cover: Floats, zone: Ints, tx_m: float, rx_m: float, radius_m: float, out: Floats
 ) -> None:
@@ -140,7 +143,7 @@ def _obstruction(
     out[2], out[3], out[4] = tx_base, rx_base, min(sea_m / length, 1.0)
 
 
-@kernel
+@kernel_part
 def _horizon(
     x: Floats, z: Floats, zone: Ints, tx_m: float, rx_m: float, radius_m: float, out: Floats
 ) -> None:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Complexes, Floats, bisect
+from standoff.physics.arrays import Complexes, Floats
+from standoff.physics.bisection import bisect
 from standoff.physics.constants import EARTH_RADIUS_M, LIGHT_SPEED_M_S
 from standoff.physics.decibels import free_space_loss_db, to_db
 from standoff.physics.propagation import reflection

@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Real, bisect
+from standoff.physics.arrays import Floats, Real
+from standoff.physics.bisection import bisect_ahead
 
 
 @dataclass(frozen=True)
@@ -60,4 +61,6 @@ class Detector:
 
     def snr_for(self, probability: float) -> float:
         """At which a fluctuating target in noise alone is detected so often."""
-        return float(np.exp(bisect(lambda log: self.swerling_1(np.exp(log)) >= probability, 30.0, -10.0)))
+        return float(
+            np.exp(bisect_ahead(lambda log: self.swerling_1(np.exp(log)) >= probability, 30.0, -10.0, 40))
+        )

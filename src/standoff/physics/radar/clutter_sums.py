@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, kernel
+from standoff.physics.arrays import Floats, Ints, kernel, kernel_part
 
 
 class RangeWeights(NamedTuple):
@@ -80,7 +80,7 @@ def single_sums(
     return sums
 
 
-@kernel
+@kernel_part
 def _add(
     sums: Floats, echoes: Echoes, turbine: int, weights: RangeWeights, apart_m: float, gain: float
 ) -> None:

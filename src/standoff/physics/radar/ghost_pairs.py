@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, kernel
+from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part
+from standoff.physics.decibels import to_db
 from standoff.physics.radar.ghost_paths import (
     BEAM,
     BEARING,
@@ -19,10 +20,12 @@ from standoff.physics.radar.ghost_paths import (
     HIGH_BEAM,
     LENGTH,
     MOVING,
+    MOVING_LIT,
     NORTH,
     RADIUS,
     RANGE,
     STEADY,
+    STEADY_LIT,
     Illumination,
     Parts,
     gain_aside,
@@ -31,9 +34,12 @@ from standoff.physics.radar.ghost_paths import (
     passed_on,
     turn_rad,
 )
+from standoff.physics.threads import in_threads
 from standoff.physics.turbine.cross_section import bounce_rcs_m2
 
 _LEAST_IN_GROUP = 8
+_APART_M_PER_DB = 400.0
+_PAIRS_PER_THREAD = 20_000
 
 
 class MostGain(NamedTuple):
@@ -58,7 +64,9 @@ def grouped(rows: Floats) -> Groups:
     from scipy.spatial import KDTree
 
     size, places = max(_LEAST_IN_GROUP, math.isqrt(len(rows)) // 4), rows[:, [EAST, NORTH]]
-    order = KDTree(places, leafsize=size // 2).indices
+    # A well-lit member would spoil the bound of a hidden group, so light counts as a third distance.
+    lit_db = np.fmax(to_db(rows[:, STEADY_LIT] + rows[:, MOVING_LIT]), -100)
+    order = KDTree(np.column_stack([places, _APART_M_PER_DB * lit_db]), leafsize=size // 2).indices
     members = np.append(order, np.full(-len(rows) % size, -1)).reshape(-1, size)
     filled = np.where(members < 0, members[:, :1], members)
     best, least = rows[filled].max(axis=1), rows[filled].min(axis=1)
@@ -67,7 +75,7 @@ def grouped(rows: Floats) -> Groups:
     return Groups(members, best, np.linalg.norm(places[filled] - centres[:, None], axis=2).max(axis=1), least)
 
 
-@kernel
+@kernel_part
 def _passed_mw(gain: MostGain, steady_mw: float, moving_mw: float, ghost_m: float) -> float:
     passed_mw = gain.steady * steady_mw + gain.moving * moving_mw
     if ghost_m < gain.full_from_m:
@@ -75,7 +83,7 @@ def _passed_mw(gain: MostGain, steady_mw: float, moving_mw: float, ghost_m: floa
     return passed_mw
 
 
-@kernel
+@kernel_part
 def _most_rcs_m2(radar: Illumination, row: Floats, from_m: float, to_m: float, least_cosine: float) -> Parts:
     if row[RADIUS] == 0:
         return row[STEADY], row[MOVING]
@@ -86,7 +94,7 @@ def _most_rcs_m2(radar: Illumination, row: Floats, from_m: float, to_m: float, l
     return min(whole_m2 * row[GLINT] + row[STEADY] + row[MOVING], whole_m2), min(row[MOVING], whole_m2)
 
 
-@kernel
+@kernel_part
 def _group_bound_mw(
     radar: Illumination, gain: MostGain, w: Floats, t: Floats, least: Floats, radius_m: float
 ) -> float:
@@ -120,7 +128,24 @@ def _group_bound_mw(
     return float(radar.sent_mw * most_mw / (4 * math.pi))
 
 
+@kernel_part
+def _strongest_mw(radar: Illumination, gain: MostGain, w: Floats, t: Floats, paths: Floats) -> float:
+    pair_paths(radar, w, t, paths)
+    power_mw = 0.0
+    for path in range(len(paths)):
+        power_mw = max(power_mw, _passed_mw(gain, paths[path, 0], paths[path, 1], paths[path, 2]))
+    return power_mw
+
+
 @kernel
+def strongest_mw(radar: Illumination, gain: MostGain, own: Floats, owner: Ints, partners: Floats) -> Floats:
+    """Of the paths between each partner and its owner, with no loss between the two."""
+    power_mw, paths = np.empty(len(partners)), np.empty((4, 3))
+    for j in range(len(partners)):
+        power_mw[j] = _strongest_mw(radar, gain, own[owner[j]], partners[j], paths)
+    return power_mw
+
+
 def strong_pairs(
     radar: Illumination,
     gain: MostGain,
@@ -135,32 +160,59 @@ def strong_pairs(
 
     Each of `own` has its own limits. Its floor is raised to a share of its strongest such pair, and is given back.
     """
-    pairs, floor_mw = [], least_mw.copy()
+    is_strong, floor_mw = np.zeros((len(own), len(partners)), bool), least_mw.copy()
+    worth_a_thread = _PAIRS_PER_THREAD // len(partners) + 1
+    in_threads(
+        len(own),
+        worth_a_thread,
+        _mark_strong,
+        radar,
+        gain,
+        own,
+        partners,
+        groups,
+        floor_mw,
+        ceiling_mw,
+        share,
+        is_strong,
+    )
+    i, j = np.divmod(np.flatnonzero(is_strong), len(partners))
+    return i, j, floor_mw
+
+
+@kernel
+def _mark_strong(
+    tasks: Ints,
+    radar: Illumination,
+    gain: MostGain,
+    own: Floats,
+    partners: Floats,
+    groups: Groups,
+    floor_mw: Floats,
+    ceiling_mw: Floats,
+    share: float,
+    is_strong: Bools,
+) -> None:
     bound_mw, paths = np.empty(len(groups.members)), np.empty((4, 3))
     tried, tried_mw = np.empty(len(partners), np.int64), np.empty(len(partners))
-    for i in range(len(own)):
+    for i in tasks:
+        first = 0
         for group in range(len(bound_mw)):
             best, least, radius_m = groups.best[group], groups.least[group], groups.radius_m[group]
             bound_mw[group] = _group_bound_mw(radar, gain, own[i], best, least, radius_m)
+            first = group if bound_mw[group] > bound_mw[first] else first
         count = 0
-        reaching = np.flatnonzero(bound_mw >= floor_mw[i])
-        for opened in reaching[np.argsort(-bound_mw[reaching])]:
-            if bound_mw[opened] < floor_mw[i]:
-                break
-            for j in groups.members[opened]:
+        for opened in range(len(bound_mw) + 1):
+            # The most promising goes first, to raise the floor.
+            group = first if opened == 0 else opened - 1
+            if bound_mw[group] < floor_mw[i] or (opened and group == first):
+                continue
+            for j in groups.members[group]:
                 if j < 0:
                     break
-                pair_paths(radar, own[i], partners[j], paths)
-                power_mw = 0.0
-                for path in paths:
-                    power_mw = max(power_mw, _passed_mw(gain, path[0], path[1], path[2]))
+                power_mw = _strongest_mw(radar, gain, own[i], partners[j], paths)
                 if floor_mw[i] <= power_mw < ceiling_mw[i]:
                     tried[count], tried_mw[count], count = j, power_mw, count + 1
                     floor_mw[i] = max(floor_mw[i], share * power_mw)
         for one in range(count):
-            if tried_mw[one] >= floor_mw[i]:
-                pairs.append((i, int(tried[one])))
-    found = np.empty((2, len(pairs)), np.int64)
-    for one, pair in enumerate(pairs):
-        found[0, one], found[1, one] = pair
-    return found[0], found[1], floor_mw
+            is_strong[i, tried[one]] = tried_mw[one] >= floor_mw[i]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, Real, kernel
+from standoff.physics.arrays import Floats, Ints, Real, kernel, kernel_part
 from standoff.physics.radar.equation import NEAR_SIDELOBE_BEAMS
 from standoff.physics.turbine.cross_section import bounce_rcs_m2, glint_share, nearest_glint_taper_rad
 
@@ -68,7 +68,7 @@ def reflector_rows(
     return np.column_stack(np.broadcast_arrays(*columns)).astype(float)
 
 
-@kernel
+@kernel_part
 def _rcs_m2(
     radar: Illumination,
     row: Floats,
@@ -91,31 +91,31 @@ def _rcs_m2(
     return min(whole_m2 * share * row[GLINT] + scattered_m2, whole_m2) - moving_m2, moving_m2
 
 
-@kernel
+@kernel_part
 def passed_on(row: Floats, rcs_m2: Parts, range_m: float) -> Parts:
     """What a reflector passes on between the radar and the other."""
     spreading = _FOUR_PI * range_m**2
     return row[STEADY_LIT] * rcs_m2[0] / spreading, row[MOVING_LIT] * rcs_m2[1] / spreading
 
 
-@kernel
+@kernel_part
 def in_turn(first: Parts, second: Parts) -> Parts:
     """Two bounces, one after the other. The echo is steady only if both are."""
     return first[0] * second[0], first[1] * (second[0] + second[1]) + first[0] * second[1]
 
 
-@kernel
+@kernel_part
 def scaled(parts: Parts, factor: float) -> Parts:
     return parts[0] * factor, parts[1] * factor
 
 
-@kernel
+@kernel_part
 def turn_rad(first_rad: float, second_rad: float) -> float:
     apart_rad = abs(first_rad - second_rad)
     return min(apart_rad, 2 * math.pi - apart_rad)
 
 
-@kernel
+@kernel_part
 def gain_aside(radar: Illumination, beams: float, elevation_share: float) -> float:
     """One way, toward a reflector so many beamwidths beside the axis."""
     main_lobe = math.exp(-4 * math.log(2) * beams**2) if beams < 5 else 0.0
@@ -123,13 +123,13 @@ def gain_aside(radar: Illumination, beams: float, elevation_share: float) -> flo
     return max(elevation_share * main_lobe, sidelobe)
 
 
-@kernel
+@kernel_part
 def _received(radar: Illumination, row: Floats, ghost_m: float) -> float:
     shown_m = ghost_m if ghost_m <= radar.max_range_m else ghost_m % radar.trip_m
     return float(row[HIGH_BEAM] if shown_m <= radar.high_beam_m else row[BEAM])
 
 
-@kernel
+@kernel_part
 def _ghost(
     radar: Illumination, parts: Parts, gain: float, ghost_m: float, own_m: float, other_m: float, beams: float
 ) -> tuple[float, float, float]:
@@ -141,7 +141,7 @@ def _ghost(
     return parts[0] * factor, parts[1] * factor, ghost_m
 
 
-@kernel
+@kernel_part
 def pair_paths(radar: Illumination, w: Floats, t: Floats, paths: Floats) -> None:
     """Fills in each path's steady and moving power, with no loss between the two, and half its length."""
     east_m, north_m = t[EAST] - w[EAST], t[NORTH] - w[NORTH]

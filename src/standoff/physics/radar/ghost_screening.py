@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Real, bisect
+from standoff.physics.arrays import Floats, Real
+from standoff.physics.bisection import bisect_ahead
 from standoff.physics.decibels import to_db
 from standoff.physics.turbine.cross_section import (
     cylinder_rcs_m2,
@@ -75,5 +76,5 @@ class Screening:
         """Beyond this range the ghost is under the threshold. Its power falls steadily with range."""
         far = np.full(np.broadcast(self.tower_radius_m, self.tower_height_m).shape, 12.0)
         return np.asarray(
-            10 ** bisect(lambda log_m: self.power_of(case, 10**log_m) <= threshold_dbm, far, 0.0)
+            10 ** bisect_ahead(lambda log_m: self.power_of(case, 10**log_m) <= threshold_dbm, far, 0.0, 44)
         )

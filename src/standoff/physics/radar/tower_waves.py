@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Complexes, Floats, Ints, kernel
+from standoff.physics.arrays import Complexes, Floats, Ints, kernel, kernel_part
 
 # The field on a tower is taken as even over each of so many slices of its width.
 _SLICES = 8
@@ -56,7 +56,8 @@ class TowerWaves:
         self._wavelength_m = wavelength_m
         self._reach_rad = np.minimum(half_rad + _GONE_FROM * np.sqrt(wavelength_m / 2 / range_m), 1.5)
         first_before, before = self._towers_before()
-        self._falling = _Falling(*_solve(self._strips, first_before, before, wavelength_m, _fresnel_table()))
+        self._falling = self._unshaded(first_before, before)
+        _solve(self._strips, self._falling, first_before, before, wavelength_m, _fresnel_table())
 
     def _within_reach(self, bearing_rad: Floats, spare_rad: Floats | float = 0.0) -> tuple[Ints, Ints, Ints]:
         """The order of some bearings, and each strip's span in three turns of them."""
@@ -76,6 +77,16 @@ class TowerWaves:
         near, far = _shading_pairs(strips, order, start, stop, self._wavelength_m)
         by_far = np.argsort(far, kind="stable")
         return np.searchsorted(far[by_far], np.arange(len(order) + 1)), near[by_far]
+
+    def _unshaded(self, first_before: Ints, before: Ints) -> _Falling:
+        """A strip has a case for its own top, and one for each lower top that shades it."""
+        tops, each = self._strips.top_slope, np.arange(len(first_before) - 1)
+        shaded = each.repeat(np.diff(first_before))
+        is_lower = tops[before] < tops[shaded]
+        strip, slope = np.append(shaded[is_lower], each), np.append(tops[before[is_lower]], tops)
+        order = np.lexsort((slope, strip))
+        first_row = np.searchsorted(strip[order], np.arange(len(first_before)))
+        return _Falling(first_row, slope[order], np.ones((len(order), _SLICES), complex))
 
     def field(self, range_m: Floats, bearing_deg: Floats, slope: Floats) -> Complexes:
         """One way, against that with no towers. A tower counts for the rays that pass under its top."""
@@ -99,7 +110,7 @@ def _fresnel_table() -> Complexes:
     return np.asarray((cosine + 1j * sine) / (1 + 1j))
 
 
-@kernel
+@kernel_part
 def _opening(edge: float, table: Complexes) -> complex:
     """The field through a slit from the ray to an edge, given in Fresnel's variable. It tends to a half."""
     size = abs(edge)
@@ -112,7 +123,7 @@ def _opening(edge: float, table: Complexes) -> complex:
     return complex(value if edge >= 0 else -value)
 
 
-@kernel
+@kernel_part
 def _as_seen(
     strips: Strips, i: int, range_m: float, bearing_rad: float, wavelength_m: float
 ) -> tuple[float, float]:
@@ -123,7 +134,7 @@ def _as_seen(
     return aside_rad * scale, strips.half_rad[i] * scale
 
 
-@kernel
+@kernel_part
 def _slice_shares(centre: float, half: float, table: Complexes, shares: Complexes) -> bool:
     """Fills in what each slice takes from the field at a point. False if the strip is too far aside to count."""
     fading = (abs(centre) - half - _WHOLE_TO) / (_GONE_FROM - _WHOLE_TO)
@@ -153,23 +164,17 @@ def _shading_pairs(
     return np.array(near), np.array(far)
 
 
-@kernel
+@kernel_part
 def _row(first_row: Ints, up_to_slope: Floats, i: int, slope: float) -> int:
     return int(first_row[i] + np.searchsorted(up_to_slope[first_row[i] : first_row[i + 1]], slope))
 
 
 @kernel
 def _solve(
-    strips: Strips, first_before: Ints, before: Ints, wavelength_m: float, table: Complexes
-) -> tuple[Ints, Floats, Complexes]:
-    count, tops = len(strips.range_m), strips.top_slope
-    first_row, up_to_slope = np.zeros(count + 1, np.int64), np.empty(count + len(before))
-    for j in range(count):
-        their_tops = tops[before[first_before[j] : first_before[j + 1]]]
-        cases = np.append(np.sort(their_tops[their_tops < tops[j]]), tops[j])
-        first_row[j + 1] = first_row[j] + len(cases)
-        up_to_slope[first_row[j] : first_row[j + 1]] = cases
-    field = np.ones((first_row[count], _SLICES), np.complex128)
+    strips: Strips, falling: _Falling, first_before: Ints, before: Ints, wavelength_m: float, table: Complexes
+) -> None:
+    """Takes from the field on each strip what those before it stop."""
+    (first_row, up_to_slope, field), count, tops = falling, len(strips.range_m), strips.top_slope
     shares = np.empty((_SLICES, _SLICES), np.complex128)
     for j in range(count):
         for i in before[first_before[j] : first_before[j + 1]]:
@@ -185,7 +190,6 @@ def _solve(
                 for part in range(_SLICES):
                     for other in range(_SLICES):
                         field[row, part] -= shares[part, other] * field[source, other]
-    return first_row, up_to_slope, field
 
 
 @kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, kernel
+from standoff.physics.arrays import Floats, Ints, kernel_part
 from standoff.physics.radar.equation import NEAR_SIDELOBE_BEAMS
 from standoff.physics.secondary.ssr import FALSE_TARGET_DELAY_US, METRES_PER_US, MODES, REPLY_WAVELENGTH_M
 
@@ -99,30 +99,30 @@ def dwell_table(interrogations: int, needed: int, reply_probability: float) -> F
     return np.array([offsets, np.exp2(-4 * offsets**2), chances])
 
 
-@kernel
+@kernel_part
 def turn_rad(from_rad: float, to_rad: float) -> float:
     turn = to_rad - from_rad
     return turn - 2 * math.pi if turn > math.pi else turn + 2 * math.pi if turn < -math.pi else turn
 
 
-@kernel
+@kernel_part
 def _main_lobe(beams: float) -> float:
     return math.exp(-4 * math.log(2) * beams**2) if abs(beams) < 3 else 0.0
 
 
-@kernel
+@kernel_part
 def _greatest_gain(radar: Interrogator, beams: float) -> float:
     sidelobe = radar.sidelobe / max((beams / NEAR_SIDELOBE_BEAMS) ** 2, 1.0)
     return max(_main_lobe(beams), sidelobe, radar.back_share)
 
 
-@kernel
+@kernel_part
 def _stc(radar: Interrogator, range_m: float) -> float:
     """How many times the receiver's threshold is raised for a reply that seems to come from a range."""
     return float((radar.stc_range_m / range_m) ** radar.stc_exponent) if range_m < radar.stc_range_m else 1.0
 
 
-@kernel
+@kernel_part
 def _is_suppressed(radar: Interrogator, plane: Aircraft, beams: float, delay_us: float) -> bool:
     """Whether the direct pulses, sent while the beam is on the turbine, still silence the transponder."""
     if plane.may_be_masked or delay_us >= FALSE_TARGET_DELAY_US:
@@ -131,7 +131,7 @@ def _is_suppressed(radar: Interrogator, plane: Aircraft, beams: float, delay_us:
     return gain * radar.uplink_m2 >= plane.slant_m**2
 
 
-@kernel
+@kernel_part
 def tower_field(
     width_m: float, height_m: float, tower_m: float, range_m: float, turn: float, over_top: float
 ) -> tuple[float, bool]:
@@ -153,13 +153,13 @@ def tower_field(
     return field, abs(turn) * tower_m < max(zone_m, width_m / 2)
 
 
-@kernel
+@kernel_part
 def _squared_error(field: float, turn: float, beams: float) -> float:
     """The mean square, over its phase, of the monopulse error that a second wave causes with the beam on the first."""
     return (field * turn) ** 2 * _main_lobe(beams) / 2
 
 
-@kernel
+@kernel_part
 def scan(
     radar: Interrogator,
     dwell: Floats,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, kernel
+from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part
 from standoff.physics.secondary.replies import (
     AZIMUTH,
     BEARING,
@@ -78,20 +78,20 @@ class Blame(NamedTuple):
     joint_error_rad: Floats
 
 
-@kernel
+@kernel_part
 def _cell(sky: Sky, range_m: float, azimuth_rad: float) -> tuple[int, int]:
     sectors, rings, _ = sky.terrain.shape
     sector = int(azimuth_rad / (2 * math.pi) * sectors) % sectors
     return sector, min(int(math.sqrt(range_m / sky.mapped_m) * rings), rings - 1)
 
 
-@kernel
+@kernel_part
 def _lift_m(sky: Sky, range_m: float) -> float:
     """The altitude of the radar's horizontal plane."""
     return sky.antenna_amsl_m + sky.curvature_per_m * range_m**2
 
 
-@kernel
+@kernel_part
 def _aircraft(sky: Sky, range_m: float, azimuth_rad: float, amsl_m: float) -> Aircraft:
     range_m = max(range_m, 1.0)
     up_m = amsl_m - _lift_m(sky, range_m)
@@ -111,7 +111,7 @@ def _aircraft(sky: Sky, range_m: float, azimuth_rad: float, amsl_m: float) -> Ai
     )
 
 
-@kernel
+@kernel_part
 def _near(radar: Interrogator, sky: Sky, turbines: Floats, places: Floats, chosen: Ints) -> int:
     """Lists the turbines that may touch aircraft at or above some places, and gives their number."""
     west_m = south_m = lowest_m = least_slope = np.inf
@@ -190,7 +190,7 @@ def together(
     return Scans(effects, figures[0], figures[1], figures[2], figures[3], figures[4]), blame
 
 
-@kernel
+@kernel_part
 def _columns_round(turbine: Floats, sky: Sky, floor_m: float, reach_m: float) -> Floats:
     """Columns of air that fill a sphere round the hub: range, azimuth, bottom, top and area.
 
@@ -215,7 +215,7 @@ def _columns_round(turbine: Floats, sky: Sky, floor_m: float, reach_m: float) ->
     return columns
 
 
-@kernel
+@kernel_part
 def _columns_behind(radar: Interrogator, turbine: Floats, sky: Sky, floor_m: float, edge_m: float) -> Floats:
     """The same for the wedge behind a tower, from the lower edge of the radar's cover up."""
     strips, length_m = len(_STRIPS) - 1, edge_m - turbine[RANGE]

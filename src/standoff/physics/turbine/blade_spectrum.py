@@ -10,7 +10,8 @@ from standoff.physics.arrays import Floats
 # A blade's chord at its tip over that at its root. Its echo goes by its chord.
 _TIP_CHORD = 0.3
 _BINS = 400
-_TABULATED_SHIFTS = 300
+# The response is tabulated at fixed shifts, so that no rotor's share depends on the others.
+_STEPS_PER_OCTAVE, _LEAST_HZ = 48, 0.01
 
 
 @cache
@@ -30,6 +31,8 @@ def blade_spectrum() -> tuple[Floats, Floats]:
 def share_passed(response: Callable[[Floats], Floats], tip_hz: Floats) -> Floats:
     """The blades' mean power through a filter, for the shifts of their tips. `response` is its gain at a shift."""
     shifts, power = blade_spectrum()
-    highest_hz = np.nanmax(tip_hz, initial=1.0)
-    tabulated_hz = highest_hz * np.linspace(0, 1, _TABULATED_SHIFTS) ** 2
-    return np.asarray(np.interp(tip_hz, tabulated_hz, response(tabulated_hz[:, None] * shifts) @ power))
+    tip_hz = np.maximum(tip_hz, _LEAST_HZ)
+    below = np.unique(np.floor(_STEPS_PER_OCTAVE * np.log2(np.nan_to_num(tip_hz, nan=_LEAST_HZ))))
+    tabulated_hz = 2 ** (np.union1d([*below, 0], below + 1) / _STEPS_PER_OCTAVE)
+    passed = (response(tabulated_hz[:, None] * shifts) * power).sum(axis=1)
+    return np.asarray(np.interp(tip_hz, tabulated_hz, passed))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Real, kernel
+from standoff.physics.arrays import Floats, Real, kernel, kernel_part
 
 # IALA G1111 target types 1 to 7.
 _SHIP_X_BAND_M2 = (1, 3, 10, 100, 1_000, 10_000, 100_000)
@@ -33,7 +33,7 @@ def cylinder_rcs_m2(radius_m: Real, length_m: Real, wavelength_m: float, range_m
     return np.asarray(np.pi * radius_m * np.minimum(range_m, 2 * length_m**2 / wavelength_m))
 
 
-@kernel
+@kernel_part
 def bounce_rcs_m2(
     radius_m: float, length_m: float, wavelength_m: float, from_m: float, to_m: float, cos_bistatic: float
 ) -> float:
@@ -48,7 +48,7 @@ def bounce_rcs_m2(
     return 2 * lit_m * max(math.pi * radius_m * math.sqrt(cos_half_squared), forward_m)
 
 
-@kernel
+@kernel_part
 def glint_share(
     taper_rad: float,
     length_m: float,
@@ -84,7 +84,7 @@ def glint_shares(
     return shares
 
 
-@kernel
+@kernel_part
 def nearest_glint_taper_rad(taper_rad: float, leeway_rad: float, climbs: float, cos_bistatic: float) -> float:
     """Of the tapers within some leeway, one that glints most: it brings the mirror point nearest to the wall."""
     at_foot_rad = climbs / max(2 * math.sqrt(max(1 + cos_bistatic, 0.0) / 2), 1e-9)

@@ -6,6 +6,7 @@ the wavelength has a cross-section that goes by its area and not by the waveleng
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -55,6 +56,7 @@ def _elliptic(edge_on: Floats, facing: float, sideways: float) -> Floats:
     return np.asarray(np.sqrt(facing**2 + (sideways**2 - facing**2) * edge_on**2) * 2 / (facing + sideways))
 
 
+@cache
 def blade_slices(count: int) -> tuple[Floats, Floats]:
     """Level slices of the rotor: each one's height over the hub in radii, and its share of the blades over a turn.
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, kernel, vector_kernel
+from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part, vector_part
 from standoff.physics.constants import EARTH_RADIUS_M
 from standoff.physics.threads import in_threads
 from standoff.planning.ceiling.grid import RasterGrid
@@ -127,7 +127,7 @@ def _farthest_m(ray_rad: Floats, turn_rad: Floats, range_m: Floats) -> Floats:
     return np.asarray(np.max([np.roll(farthest_m, shift) for shift in (-1, 0, 1)], axis=0)[bin_of(ray_rad)])
 
 
-@vector_kernel
+@vector_part
 def _spread(first_m: Floats, second_m: Floats, share: float, every: int, line_m: Floats) -> None:
     """A row of cells' coordinates, from the two rows of the lattice that flank it."""
     for j in range(len(first_m) - 1):
@@ -137,7 +137,7 @@ def _spread(first_m: Floats, second_m: Floats, share: float, every: int, line_m:
             line_m[np.uint32(j * every + cell)] = start_m + cell * step_m
 
 
-@vector_kernel
+@vector_part
 def _polar(ahead_m: Floats, right_m: Floats, range_m: Floats, turn_rad: Floats) -> None:
     """The arctangent by half the angle and a series, in float32 so that eight run at a time; within 10⁻⁶."""
     one = np.float32(1)
@@ -154,7 +154,7 @@ def _polar(ahead_m: Floats, right_m: Floats, range_m: Floats, turn_rad: Floats) 
         range_m[i], turn_rad[i] = length_m, angle if right_m[i] >= 0 else -angle
 
 
-@vector_kernel
+@vector_part
 def _look_up(
     horizons: Horizons,
     first_rad: float,
@@ -188,7 +188,7 @@ def _look_up(
         past_gap[i] = min(gap_m[ray[i]], gap_m[ray[i] + one]) < range_m[i] - step_m
 
 
-@kernel
+@kernel_part
 def _heights(
     slope: Floats, range_m: Floats, ground_m: Floats, antenna_m: float, curvature: float, reach_m: float
 ) -> None:

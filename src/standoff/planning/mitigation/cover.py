@@ -15,7 +15,7 @@ from standoff.planning.mitigation.offers import Case, Price
 from standoff.scene.receiver.coverage import Places
 from standoff.scene.receiver.receiver import Receiver, receiver_of
 from standoff.scene.receiver.targets import mapped_heights_agl_m, stated_target
-from standoff.scene.routes import follow, reach_m
+from standoff.scene.routes import reach_m, track_for
 from standoff.scene.scene import Scene
 from standoff.scene.waters.water import may_hold_target
 from standoff.terrain.geodesy import range_and_bearing
@@ -81,7 +81,7 @@ def secondary_cover_lost(case: Case, edits: Sequence[Edit]) -> Price:
     amsl_m, route_m = scene.site(radar).amsl_m + np.array(_SECONDARY_HEIGHTS_M), 0.0
     lost_m2 = np.array([is_lost(places_at(range_m, bearing_deg, one_m)) @ area_m2 for one_m in amsl_m])
     for route in (route for route in scene.study.routes if route.kind == "flight"):
-        track = follow(route, _ROUTE_STEP_M, _MOST_POINTS, scene.site(radar), reach_m(radar))
+        track = track_for(scene, radar, route, _ROUTE_STEP_M, _MOST_POINTS)
         places = places_at(*range_and_bearing(radar.lat, radar.lon, track.lat, track.lon), track.amsl_m)
         route_m += is_lost(places).sum() * track.step_m
     return _price(case, scene, lost_m2, _SECONDARY_HEIGHTS_M, route_m, "airspace_km2", "reports are lost")

@@ -15,6 +15,7 @@ from standoff.checks.weather.french_criteria import FRENCH_CRITERIA
 from standoff.checks.weather.impact_zones import FRENCH_RULES
 from standoff.engine.jobs import Job, JobTask, NothingToAssessError, plan
 from standoff.engine.out_of_reach import is_off_terrain
+from standoff.engine.reuse import Done
 from standoff.impacts.catalogue import grader_of, impacts_on
 from standoff.model.assessment import Assessment
 from standoff.model.findings import UNKNOWN, FindingTable, Value, plain_values
@@ -26,13 +27,11 @@ from standoff.model.study import Study
 from standoff.model.turbines import Turbines
 from standoff.planning.mitigation.edits import Edit, edited
 from standoff.scene.echoes.typical import TurbineEchoes
-from standoff.scene.echoes.yearly_paths import YearlyPaths
+from standoff.scene.memory import Memory
 from standoff.scene.placement import TurbineGround, place_turbines
 from standoff.scene.receiver.clutter import cautious_levels, typical_levels
-from standoff.scene.receiver.targets import traced_nodes
 from standoff.scene.scene import Scene
 from standoff.scene.shadows import shadows_of
-from standoff.scene.sightlines import Sightlines
 from standoff.scene.waters.water import watches_the_sea
 from standoff.scene.waters.waterways import waterways
 from standoff.terrain.mosaic import Terrain
@@ -55,20 +54,17 @@ class _Reads(NamedTuple):
     farms: bool = False
 
 
-_PLACES, _BODIES = ("lat", "lon"), ("lat", "lon", "hub_height_agl_m")
+_BODIES = ("lat", "lon", "hub_height_agl_m")
 _BEAMS = ("tilt_deg", "tilts_deg", "beamwidth_h_deg", "beamwidth_v_deg", "max_range_m")
 _BEHIND_THE_ANTENNA = set(ProcessingKeys.model_fields) - {"high_beam_tilt_deg", "high_beam_range_m"}
 _ECHOES = _Reads(tuple(name for name in Radar.model_fields if name not in _BEHIND_THE_ANTENNA), _BODIES, True)
 # The slow results that trials share. All others are computed afresh.
 _REUSED: dict[object, _Reads] = {
-    Sightlines: _Reads(columns=_BODIES),
-    YearlyPaths: _Reads(("frequency_hz",), _PLACES),
     TurbineEchoes: _ECHOES,
     typical_levels: _ECHOES,
     cautious_levels: _ECHOES,
     shadows_of: _Reads(("frequency_hz", "max_range_m"), _BODIES),
     Blockage: _Reads(_BEAMS, _BODIES),
-    traced_nodes: _Reads(("frequency_hz",)),
     waterways: _Reads(("max_range_m",)),
     watches_the_sea: _Reads(),
 }
@@ -96,14 +92,13 @@ class _Kept:
 
 
 class _TrialScene(Scene):
-    draws_maps = False
+    seeks_remedies = False
 
-    def __init__(self, study: Study, terrain: Terrain, ground: TurbineGround, kept: _Kept) -> None:
-        super().__init__(study, terrain, ground)
+    def __init__(
+        self, study: Study, terrain: Terrain, ground: TurbineGround, kept: _Kept, memory: Memory
+    ) -> None:
+        super().__init__(study, terrain, ground, memory)
         self._kept = kept
-
-    def sightlines(self, radar: Radar) -> Sightlines:
-        return self._reused(Sightlines, radar, lambda: Scene.sightlines(self, radar))
 
     def shared(self, make: Callable[[Scene, _Victim], _Shared], victim: _Victim) -> _Shared:
         if make not in _REUSED:
@@ -183,6 +178,7 @@ class Trials:
         self.assessment, self.study, self._terrain = assessment, assessment.study, terrain
         self._off_terrain = {radar.name for radar in self.study.radars if is_off_terrain(terrain, radar)}
         self._kept = _Kept()
+        self._memory = Memory(assessment.done.memory if isinstance(assessment.done, Done) else None)
         self._done: dict[tuple[str, str, bool], Graded] = {}
 
     def before(self, victim: str) -> Graded:
@@ -207,8 +203,10 @@ class Trials:
         needed = _needed_checks(task.job)
         last = [check for check in _LAST_CHECKS if check.name in needed]
         if not (last and isinstance(victim, Radar)):
-            part = replace(task, job=replace(task.job, checks=tuple(needed))).run(self._terrain, scene)
-            return Graded(part.impacts, [table for outcome in part.outcomes for table in outcome.tables])
+            part = replace(task, job=replace(task.job, checks=tuple(needed)), lingers=True).run(
+                self._terrain, scene
+            )
+            return Graded(part.impacts, part.tables)
         outcomes = [
             check.run(scene, victim) for check in CHECKS if check.name in needed and check not in last
         ]
@@ -243,4 +241,4 @@ class Trials:
         return JobTask(jobs[0], study, ground).packed()
 
     def _scene(self, task: JobTask) -> Scene:
-        return _TrialScene(task.whole, self._terrain, task.turbine_ground, self._kept)
+        return _TrialScene(task.whole, self._terrain, task.turbine_ground, self._kept, self._memory)

@@ -55,7 +55,7 @@ def graded(search: MoveSearch, plan: Moves, victim: Radar | Link, grade: int) ->
     if layout.is_existing[near].all():
         return None
     scene = Scene(replace(whole.study, turbines=layout.take(near)), terrain, whole.turbine_ground.take(near))
-    scene.draws_maps = False
+    scene.seeks_remedies = False
     scene.share_ground_with(search.whole)
     return Graded(kept[near], layout.is_existing[near], *harms(scene, victim, grade))
 

@@ -102,7 +102,7 @@ class MoveSearch:
         self, turbines: Turbines, check: Check, victim: str, scene: Scene | None = None
     ) -> list[FindingTable]:
         scene = scene or scene_with(replace(self.whole.study, turbines=turbines), self.whole.terrain)
-        scene.draws_maps = False
+        scene.seeks_remedies = False
         scene.share_ground_with(self.whole)
         return list((check.run_for_plans or check.run)(scene, self.victims[victim]).tables)
 

@@ -60,7 +60,7 @@ def evaluate(
     scene = Scene(
         replace(whole.study, radars=(trial,), turbines=turbines), whole.terrain, whole.turbine_ground
     )
-    scene.draws_maps = False
+    scene.seeks_remedies = False
     covered, unknown = visible_targets(scene, trial, targets)
     candidate = Candidate(
         rank=0,

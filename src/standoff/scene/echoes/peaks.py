@@ -10,7 +10,7 @@ from standoff.physics.decibels import from_db
 from standoff.physics.radar.equation import echo_dbm
 from standoff.physics.turbine.cross_section import BLADE_RADIUS_PER_DIAMETER, cylinder_rcs_m2
 from standoff.scene.beams import Lighting
-from standoff.scene.echoes.towers import glint_of
+from standoff.scene.echoes.towers import towers_of
 from standoff.scene.scene import Scene
 
 # Where along the tower, and along an upright blade, the field is taken. The top is among them.
@@ -32,7 +32,7 @@ def peak_echoes(scene: Scene, radar: Radar) -> PeakEchoes:
     beam, range_m = lighting.beam, np.maximum(scene.sightlines(radar).range_m, 1.0)
     hub_m = scene.turbines.tip_height_agl_m - rotor_m / 2
 
-    glint = glint_of(scene, radar, beam.wavelength_m, hub_m)
+    glint = scene.shared(towers_of, radar).glint(beam.wavelength_m, hub_m)
     far_m2 = cylinder_rcs_m2(scene.tower_diameter_m / 2, hub_m, beam.wavelength_m)
     tower_m2 = _lit_m2(lighting, glint.whole_m2, far_m2, 0.0, hub_m)
     tower_m2 *= np.where(glint.chance >= _CREDIBLE_CHANCE, 1.0, glint.usual_share)
@@ -61,5 +61,5 @@ def _lit_m2(lighting: Lighting, near_m2: Floats, far_m2: Floats, foot_m: Real, l
     heights_m = [foot_m + station * length_m for station in _STATIONS]
     if radar.elevations_deg and radar.beamwidth_v_deg:
         heights_m.append(lighting.nearest_axis_agl_m(foot_m, foot_m + length_m))
-    shares = np.array([lighting.share(height_m) for height_m in heights_m])
+    shares = lighting.share(np.array(heights_m))
     return np.asarray(np.minimum(near_m2 * shares.max(axis=0) ** 2, far_m2 * shares.mean(axis=0) ** 2))

@@ -1,19 +1,24 @@
 """The path from a radar to any height above each turbine's ground, in each spell of the year."""
 
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 
 from standoff.model.radars.radar import Radar
-from standoff.physics.arrays import Floats
+from standoff.physics.arrays import Floats, Ints
 from standoff.physics.propagation import p452
 from standoff.physics.propagation.path_analysis import SEA, Paths
-from standoff.physics.propagation.whole_year import Spells, through_the_year
+from standoff.physics.propagation.whole_year import SPELL_SHARES, Spells, through_the_year
 from standoff.scene.beams import Lighting
 from standoff.scene.climate import surface_climate
+from standoff.scene.memory import row_names
 from standoff.scene.radio_paths import off_the_ground_m, sea_share
 from standoff.scene.scene import Scene
 
 _RUNGS, _LOWEST_RUNG_M, _HIGHEST_RUNG_M = 8, 2.0, 1_100.0
 _FINEST_SCALE_M = 5.0
+_TURBINES_AT_ONCE = 500
 # Whether a spell is a duct is judged at the rung nearest to a usual hub.
 _USUAL_HUB_M = 100.0
 # An accuracy is taken as the error that nine heights in ten stay within.
@@ -48,16 +53,23 @@ class YearlyPaths:
             self._first + np.arange(_RUNGS)[:, None] * self._step
         )
 
-        rungs = [_spells(scene, lighting, height_m) for height_m in rungs_m]
-        # By turbine, rung and spell.
-        self._loss_db = np.array([rung.loss_db for rung in rungs]).transpose(2, 0, 1).copy()
-        at_hub = np.abs(rungs_m - _USUAL_HUB_M).argmin(axis=0)
-        self._curvature_per_m = np.choose(at_hub, [rung.curvature_per_m for rung in rungs])
+        places = row_names(scene.turbines.lat, scene.turbines.lon, scene.ground_amsl_m)
+        climb = _Ladders(scene, lighting, rungs_m).climbed
+        ladders = scene.memory.rows((YearlyPaths, lines.site, wavelength_m), places, climb)
+        ladders = ladders.reshape(len(places), _RUNGS + 1, len(SPELL_SHARES))
+        # By turbine, rung and spell; and by spell and turbine.
+        self._loss_db, self._curvature_per_m = ladders[:, :-1], ladders[:, -1].T.copy()
 
         is_land = np.abs(lines.horizon.amsl_m - (scene.terrain.sea_level_m or 0)) > 0.01
         lever = np.minimum(self._range_m / self._crest_m, _GREATEST_LEVER)
         # The standard deviation of the shadow's edge, from the terrain's error.
         self.edge_deviation_m = np.where(is_land, lever * scene.accuracy_m / _DEVIATIONS_PER_ACCURACY, 0.0)
+
+    def take(self, chosen: Ints) -> "YearlyPaths":
+        other = copy(self)
+        for name, column in vars(self).items():
+            setattr(other, name, column[chosen] if column is self._loss_db else column[..., chosen])
+        return other
 
     def _place(self, height_agl_m: Floats) -> Floats:
         return np.arcsinh((height_agl_m - self._edge_m) / self._scale_m)
@@ -78,18 +90,33 @@ class YearlyPaths:
         return np.asarray(np.maximum(direct, grazing))
 
 
-def _spells(scene: Scene, lighting: Lighting, height_agl_m: Floats) -> Spells:
-    paths, beam = lighting.paths, lighting.beam
-    site = scene.site(beam.radar)
-    radar_amsl_m, point_amsl_m = off_the_ground_m(paths, site.amsl_m, lighting.ground_amsl_m + height_agl_m)
-    radar_coast_m, point_coast_m = _to_coast_m(paths)
-    return through_the_year(
-        paths,
-        p452.Terminal(radar_amsl_m, to_coast_m=radar_coast_m),
-        p452.Terminal(point_amsl_m, to_coast_m=point_coast_m),
-        surface_climate(scene, site.lat, sea_share(paths)),
-        beam.frequency_hz,
-    )
+class _Ladders:
+    def __init__(self, scene: Scene, lighting: Lighting, rungs_m: Floats) -> None:
+        self._lighting, self._rungs_m, self._site = lighting, rungs_m, scene.site(lighting.beam.radar)
+        self._climate = surface_climate(scene, self._site.lat, sea_share(lighting.paths))
+        self._to_coast_m = _to_coast_m(lighting.paths)
+
+    def climbed(self, turbines: Ints) -> Floats:
+        """A row for each: the loss by rung and spell, and then the curvature by spell."""
+        parts = np.array_split(turbines, len(turbines) // _TURBINES_AT_ONCE + 1)
+        return np.concatenate([self._climbed(part) for part in parts])
+
+    def _climbed(self, turbines: Ints) -> Floats:
+        rungs_m, count = self._rungs_m[:, turbines].T, len(turbines)
+        spells = self._spells(turbines.repeat(_RUNGS), rungs_m.ravel())
+        loss_db, curvature_per_m = (one.T.reshape(count, _RUNGS, len(SPELL_SHARES)) for one in spells)
+        at_hub = np.abs(rungs_m - _USUAL_HUB_M).argmin(axis=1)
+        return np.hstack([*loss_db.swapaxes(0, 1), curvature_per_m[np.arange(count), at_hub]])
+
+    def _spells(self, turbine: Ints, height_agl_m: Floats) -> Spells:
+        lighting, climate = self._lighting, self._climate
+        paths, point_amsl_m = lighting.paths.take(turbine), lighting.ground_amsl_m[turbine] + height_agl_m
+        ends = zip(off_the_ground_m(paths, self._site.amsl_m, point_amsl_m), self._to_coast_m, strict=True)
+        radar, point = (p452.Terminal(amsl_m, to_coast_m=coast_m[turbine]) for amsl_m, coast_m in ends)
+        delta_n = np.broadcast_to(climate.delta_n, lighting.ground_amsl_m.shape)[turbine]
+        return through_the_year(
+            paths, radar, point, replace(climate, delta_n=delta_n), lighting.beam.frequency_hz
+        )
 
 
 def _to_coast_m(paths: Paths) -> tuple[Floats, Floats]:

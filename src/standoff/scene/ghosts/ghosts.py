@@ -63,6 +63,11 @@ class Ghosts(NamedTuple):
     def is_uncertain(self) -> Bools:
         return self.over_gap | self.may_fold_in
 
+    def weakened(self, loss_db: Floats) -> "Ghosts":
+        """The four of each pair, by a loss on each crossing between its two reflectors."""
+        share = from_db(-np.outer(loss_db, paths.CROSSINGS)).ravel()
+        return self._replace(steady_mw=share * self.steady_mw, moving_mw=share * self.moving_mw)
+
     def take(self, chosen: Ints | Bools) -> "Ghosts":
         return Ghosts._make(column[chosen] for column in self)
 
@@ -152,7 +157,4 @@ def traced_ghosts(scene: Scene, radar: Radar, pairs: Pairs) -> Ghosts:
         return ghosts
     ends = pairs.turbines.tops.take(pairs.turbine), pairs.partners.tops.take(pairs.partner)
     leg = leg_between(scene, scene.shared(beam_of, radar), *ends)
-    share = from_db(-np.outer(leg.diffraction_db, paths.CROSSINGS)).ravel()
-    return ghosts._replace(
-        steady_mw=share * ghosts.steady_mw, moving_mw=share * ghosts.moving_mw, over_gap=leg.has_gap.repeat(4)
-    )
+    return ghosts.weakened(leg.diffraction_db)._replace(over_gap=leg.has_gap.repeat(4))

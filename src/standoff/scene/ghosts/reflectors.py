@@ -8,7 +8,7 @@ from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints, Real
 from standoff.physics.decibels import from_db
 from standoff.physics.earth import ray_slope
-from standoff.physics.radar.ghost_paths import reflector_rows
+from standoff.physics.radar.ghost_paths import MOVING_LIT, STEADY_LIT, reflector_rows
 from standoff.physics.spread import DECILE_DEVIATIONS
 from standoff.physics.turbine.cross_section import SHIP_HEIGHTS_M, ship_rcs_m2
 from standoff.physics.turbine.typical_rcs import FITTED, blade_slices
@@ -21,7 +21,7 @@ from standoff.terrain.geodesy import range_and_bearing
 
 # The height and width that stand in for a tower whose size is missing.
 _LARGEST_TOWER_M = (200.0, 12.0)
-_OUTLINE_BINS, _ROTOR_SLICES = 48, 4
+OUTLINE_BINS, _ROTOR_SLICES = 48, 4
 
 
 class Targets(NamedTuple):
@@ -64,9 +64,8 @@ class Reflectors(NamedTuple):
 
 
 def leg_between(scene: Scene, beam: Beam, first: Points, second: Points) -> LegLoss:
-    return leg_loss(
-        scene.terrain, first, second, scene.k_factor, beam.frequency_hz, vertical=True, bins=_OUTLINE_BINS
-    )
+    air = scene.k_factor, beam.frequency_hz
+    return leg_loss(scene.terrain, first, second, *air, vertical=True, bins=OUTLINE_BINS, memory=scene.memory)
 
 
 def _beam_shares(beam: Beam, slope: Floats) -> tuple[Floats, Floats]:
@@ -75,8 +74,20 @@ def _beam_shares(beam: Beam, slope: Floats) -> tuple[Floats, Floats]:
     return beam.sending_share(slope), beam.receiving_share(slope, 0.0)
 
 
-def target_reflectors(scene: Scene, radar: Radar, targets: Targets, traced: bool = True) -> Reflectors:
-    """Unless they are `traced`, no terrain hides them from the radar."""
+def target_reflectors(scene: Scene, radar: Radar, targets: Targets) -> Reflectors:
+    return behind_terrain(scene, radar, in_the_open(scene, radar, targets))
+
+
+def behind_terrain(scene: Scene, radar: Radar, targets: Reflectors) -> Reflectors:
+    """Targets `in_the_open`, with the terrain's loss from the radar."""
+    leg = leg_between(scene, scene.shared(beam_of, radar), Points.of(scene.site(radar)), targets.tops)
+    rows = targets.rows.copy()
+    rows[:, STEADY_LIT] = rows[:, MOVING_LIT] = from_db(-leg.diffraction_db)
+    return targets._replace(rows=rows)
+
+
+def in_the_open(scene: Scene, radar: Radar, targets: Targets) -> Reflectors:
+    """As if no terrain hid them from the radar."""
     site, beam = scene.site(radar), scene.shared(beam_of, radar)
     foot_m, is_aloft = targets.amsl_m - targets.tall_m, targets.tall_m == 0
     ground_m = foot_m.copy()
@@ -84,7 +95,6 @@ def target_reflectors(scene: Scene, radar: Radar, targets: Targets, traced: bool
         ground_m[is_aloft] = scene.terrain.ground(targets.lat[is_aloft], targets.lon[is_aloft]).amsl_m
     tops = Points(targets.lat, targets.lon, targets.amsl_m, ground_m)
     range_m, bearing_deg = range_and_bearing(site.lat, site.lon, targets.lat, targets.lon)
-    lit = from_db(-leg_between(scene, beam, Points.of(site), tops).diffraction_db) if traced else 1.0
     slope = ray_slope(site.amsl_m, targets.amsl_m, np.maximum(range_m, 1.0), scene.k_factor)
     rows = reflector_rows(
         range_m=range_m,
@@ -92,7 +102,6 @@ def target_reflectors(scene: Scene, radar: Radar, targets: Targets, traced: bool
         foot_amsl_m=foot_m,
         length_m=targets.tall_m,
         rcs_m2=(np.where(targets.moves, 0, targets.rcs_m2), np.where(targets.moves, targets.rcs_m2, 0)),
-        terrain_shares=(lit, lit),
         beam_shares=_beam_shares(beam, slope),
         over_radar_m=np.where(is_aloft, targets.amsl_m - site.amsl_m, 0),
     )
@@ -130,10 +139,9 @@ def _turbines(scene: Scene, radar: Radar, cautious: bool) -> Reflectors:
     turbines, lines, lighting = scene.turbines, scene.sightlines(radar), scene.shared(Lighting, radar)
     hub_m = np.nan_to_num(turbines.hub_height_agl_m, nan=_LARGEST_TOWER_M[0])
     rotor_m = np.where(np.isnan(turbines.rotor_diameter_m), hub_m, turbines.rotor_diameter_m)
-    blades_lit = sum(
-        share * from_db(-lighting.terrain_loss_db(hub_m + radii * rotor_m / 2))
-        for radii, share in zip(*blade_slices(_ROTOR_SLICES), strict=True)
-    )
+    radii, shares = blade_slices(_ROTOR_SLICES)
+    hub_lit, *slices_lit = from_db(-lighting.terrain_loss_db(hub_m + np.outer([0, *radii], rotor_m / 2)))
+    blades_lit = (shares[:, None] * slices_lit).sum(axis=0)
     best_lit_m = lighting.ground_amsl_m + lighting.nearest_axis_agl_m(0.0, hub_m)
     slope = ray_slope(lines.site.amsl_m, best_lit_m, np.maximum(lines.range_m, 1.0), scene.k_factor)
     body_m2, blades_m2 = scattered_parts_m2(scene, radar, rotor_m)
@@ -144,7 +152,7 @@ def _turbines(scene: Scene, radar: Radar, cautious: bool) -> Reflectors:
         foot_amsl_m=np.nan_to_num(scene.ground_amsl_m),
         length_m=hub_m,
         rcs_m2=(strength * body_m2, strength * blades_m2),
-        terrain_shares=(from_db(-lighting.terrain_loss_db(hub_m)), blades_lit),
+        terrain_shares=(hub_lit, blades_lit),
         beam_shares=_beam_shares(lighting.beam, np.fmax(slope, lines.horizon.slope)),
         radius_m=np.nan_to_num(scene.tower_diameter_m, nan=_LARGEST_TOWER_M[1]) / 2,
         taper_rad=taper_rad(scene),

@@ -12,11 +12,13 @@ import numpy as np
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Floats, Ints
 from standoff.physics.decibels import from_db, to_db
-from standoff.physics.radar.ghost_pairs import MostGain, grouped, strong_pairs
+from standoff.physics.radar.ghost_pairs import MostGain, grouped, strong_pairs, strongest_mw
+from standoff.scene.ghosts.crests import Crests
 from standoff.scene.ghosts.ghosts import Ghosts, Pairs, ghosts_in_open_air, illumination_of, traced_ghosts
 from standoff.scene.ghosts.reflectors import (
     Reflectors,
     Targets,
+    behind_terrain,
     cautious_turbines,
     target_reflectors,
     typical_turbines,
@@ -24,8 +26,10 @@ from standoff.scene.ghosts.reflectors import (
 from standoff.scene.scene import Scene
 
 _PAIRS_AT_ONCE, _MOST_PAIRS_HELD = 20_000, 4_000_000
+# Fewer pairs than the first are not worth a round of tracing, and fewer than the second not a map of the crests.
+_LEAST_TRACED, _MANY_PAIRS = 80, 2_000
 # Each round opens the pairs down to this share of the strongest that is left.
-_ROUNDS = (0.7, 0.1, 1e-2, 0.0)
+_ROUNDS = (0.3, 1e-2, 0.0)
 
 
 class Measure(Protocol):
@@ -104,17 +108,19 @@ class Search:
                 self._keep_stronger(best, best_db, owner[i[chosen]], self._traced(pairs.take(chosen)))
         return best
 
-    def strongest_near(self, turbines: Reflectors, targets: Targets, owner: Ints) -> Ghosts:
-        """For each turbine, with targets of its own, which are traced from the radar only if they matter."""
-        count, scene, radar = len(turbines.rows), self.scene, self.radar
+    def strongest_near(self, turbines: Reflectors, targets: Reflectors, owner: Ints) -> Ghosts:
+        """For each turbine, with targets of its own `in_the_open`, which are traced only if they matter."""
+        count, scene, radar, measure = len(turbines.rows), self.scene, self.radar, self.measure
         best, best_db = Ghosts.blank(count), np.full(count, self.least_db, float)
-        for first in range(0, len(owner), _PAIRS_AT_ONCE):
-            batch = np.arange(first, min(first + _PAIRS_AT_ONCE, len(owner)))
-            untraced = target_reflectors(scene, radar, targets.take(batch), traced=False)
-            bound_db = self._bound_db(Pairs(turbines, owner[batch], untraced, batch - first))
+        light = scene.shared(illumination_of, radar)
+        most_mw = strongest_mw(light, measure.most_gain, turbines.rows, owner, targets.rows)
+        heard = np.flatnonzero(most_mw >= from_db(measure.threshold_dbm + self.least_db))
+        for first in range(0, len(heard), _PAIRS_AT_ONCE):
+            batch = heard[first : first + _PAIRS_AT_ONCE]
+            bound_db = self._bound_db(Pairs(turbines, owner[batch], targets, batch))
             for promising in _most_promising(owner[batch], bound_db, best_db):
                 chosen = batch[promising]
-                traced = target_reflectors(scene, radar, targets.take(chosen))._replace(number=chosen)
+                traced = behind_terrain(scene, radar, targets.take(chosen))
                 ghosts = self._traced(Pairs(turbines, owner[chosen], traced, np.arange(len(chosen))))
                 self._keep_stronger(best, best_db, owner[chosen], ghosts)
         return best
@@ -148,6 +154,8 @@ class Search:
     def _bound_db(self, pairs: Pairs) -> Floats:
         """A target's own echo is left out, since it may hide less once the terrain has weakened it."""
         ghosts = ghosts_in_open_air(self.scene, self.radar, pairs)
+        if self.with_terrain and pairs.partners.are_turbines and len(pairs.turbine) >= _MANY_PAIRS:
+            ghosts = ghosts.weakened(self.scene.shared(Crests, self.radar).least_loss_db(pairs))
         rank_db = self.measure.rank_db(ghosts._replace(target_mw=0 * ghosts.target_mw))
         return np.asarray(rank_db.reshape(-1, 4).max(axis=1))
 
@@ -166,7 +174,7 @@ class Search:
 
 def _most_promising(owner: Ints, bound_db: Floats, best_db: Floats) -> Iterator[Ints]:
     """Growing batches of each owner's highest bounds, while any beats `best_db`, which the caller raises."""
-    left, each = np.lexsort((-bound_db, owner)), 1
+    left, each = np.lexsort((-bound_db, owner)), max(_LEAST_TRACED // max(len(best_db), 1), 1)
     while len(left := left[bound_db[left] > best_db[owner[left]]]):
         is_next = np.arange(len(left)) - np.searchsorted(owner[left], owner[left]) < each
         yield left[is_next]

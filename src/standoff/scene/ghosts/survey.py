@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from standoff.model.layers import Grid
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints
+from standoff.scene.ghosts.close_craft import CloseCraft
 from standoff.scene.ghosts.ghosts import Ghosts, illumination_of
 from standoff.scene.ghosts.reflectors import (
     Reflectors,
@@ -29,6 +30,8 @@ from standoff.scene.ghosts.traffic import (
     closest_aircraft,
     closest_ships,
     route_traffic,
+    with_aircraft_near,
+    with_ships_near,
 )
 from standoff.scene.scene import Scene
 from standoff.scene.waters import water
@@ -112,22 +115,23 @@ class GhostSurvey:
 
     @cached_property
     def at_antenna(self) -> Found:
-        return self._by_turbine(self._at_antenna)
+        return self._by_turbine("at_antenna", self._at_antenna)
 
     @cached_property
     def typical(self) -> Found:
-        return self._by_turbine(self._typical)
+        return self._by_turbine("typical", self._typical)
 
     @cached_property
     def cautious(self) -> Found:
         """Never better than typical, though a strong glint can make a clutter map hide the blades' part."""
-        return _strongest_of([self._by_turbine(self._cautious), self.typical])
+        return _strongest_of([self._by_turbine("cautious", self._cautious), self.typical])
 
     @cached_property
     def unaided(self) -> Found:
-        """Without the steps that the study does not confirm."""
-        matters = self.screen.assumed_aids and not self.cautious.is_shown.all()
-        return self._by_turbine(self._unaided) if matters else self.cautious
+        """Without the steps that the study does not confirm. Only for turbines that show none with them."""
+        unshown = np.flatnonzero(~self.cautious.is_shown[self._unaided.turbines.number])
+        matters = self.screen.assumed_aids and len(unshown)
+        return self._by_turbine("unaided", self._unaided, unshown) if matters else self.cautious
 
     @cached_property
     def suspects(self) -> Ints:
@@ -197,7 +201,7 @@ class GhostSurvey:
         scene, radar, (turbines, _, search, _) = self.scene, self.radar, self._cautious
         if SHIP not in self._closest or not self.cautious.is_shown.any():
             return None
-        by_water = turbines.number[np.unique(self._closest[SHIP][1])]
+        by_water = turbines.number[self._closest[SHIP].rows]
         if not len(casting := by_water[self.cautious.is_shown[by_water]]):
             return None
         ships, grid = water.water_grid(scene, radar, scene.turbines.lat[casting], scene.turbines.lon[casting])
@@ -220,35 +224,43 @@ class GhostSurvey:
         return target_reflectors(self.scene, self.radar, targets), names
 
     @cached_property
-    def _closest(self) -> dict[str, tuple[Targets, Ints]]:
+    def _closest(self) -> dict[str, CloseCraft]:
         """These are tried with or without routes, since a route does not keep craft from going elsewhere."""
-        placings = {"shipping": (SHIP, closest_ships), "flight": (AIRCRAFT, closest_aircraft)}
-        watched = (placings[kind] for kind in WATCHED.get(self.radar.kind, ()))
+        placings = {
+            "shipping": (SHIP, with_ships_near, closest_ships),
+            "flight": (AIRCRAFT, with_aircraft_near, closest_aircraft),
+        }
+        scene, radar, numbers = self.scene, self.radar, self._cautious.turbines.number
+        watched = (placings[kind] for kind in WATCHED.get(radar.kind, ()))
         return {
-            name: place(self.scene, self.radar, self._cautious.turbines.number) for name, place in watched
+            name: CloseCraft(scene, radar, place, visited(scene, radar, numbers))
+            for name, visited, place in watched
         }
 
     def _partners(self, turbines: Reflectors) -> Reflectors:
         return turbines.take(np.zeros(0, int)) if self.scene.each_alone else turbines
 
-    def _by_turbine(self, case: Case) -> Found:
-        found, count = _strongest_of(list(self._with_each_partner(case))), len(self.scene.turbines)
+    def _by_turbine(self, name: str, case: Case, rows: Ints | None = None) -> Found:
+        """For all the case's turbines, or for some rows of them."""
+        rows, count = np.arange(len(case.turbines.rows)) if rows is None else rows, len(self.scene.turbines)
+        found = _strongest_of(list(self._with_each_partner(name, case, rows)))
         whole = Found(Ghosts.blank(count), np.full(count, -np.inf), np.full(count, None))
         for column, part in zip((*whole.ghosts, *whole[1:]), (*found.ghosts, *found[1:]), strict=True):
-            column[case.turbines.number] = part
+            column[case.turbines.number[rows]] = part
         return whole
 
-    def _with_each_partner(self, case: Case) -> Iterator[Found]:
-        turbines, between, of_targets, of_strays = case
-        ghosts = between.strongest(turbines, self._partners(turbines))
+    def _with_each_partner(self, name: str, case: Case, rows: Ints) -> Iterator[Found]:
+        (turbines, between, of_targets, of_strays), own = case, case.turbines.take(rows)
+        ghosts = between.strongest(own, self._partners(turbines))
         yield _found(between, ghosts, self.scene.turbines.id[ghosts.other_turbine])
         if self._traffic:
             craft, names = self._on_routes
-            ghosts = of_targets.strongest(turbines, craft)
+            ghosts = of_targets.strongest(own, craft)
             yield _found(of_targets, ghosts, names[ghosts.target])
-        for name, (targets, owner) in self._closest.items():
-            search = of_strays if name == AIRCRAFT else of_targets
-            yield _found(search, search.strongest_near(turbines, targets, owner), np.array(name))
+        for partner, close in self._closest.items():
+            if len(close.rows):
+                search = of_strays if partner == AIRCRAFT else of_targets
+                yield _found(search, close.strongest(name, search, turbines).take(rows), np.array(partner))
 
 
 def _found(search: Search, ghosts: Ghosts, partner: NDArray[np.generic]) -> Found:

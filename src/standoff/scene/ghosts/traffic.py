@@ -14,6 +14,7 @@ from standoff.scene.receiver.processing import processing_of
 from standoff.scene.routes import Track, follow
 from standoff.scene.scene import Scene
 from standoff.scene.waters import water
+from standoff.scene.waters.waterways import waterways
 from standoff.terrain.geodesy import destination, earth_centred_m, range_and_bearing
 
 # The kinds of route whose craft each kind of radar shows.
@@ -53,7 +54,7 @@ def aircraft_rcs_m2(scene: Scene, radar: Radar) -> float:
 
 
 def route_traffic(scene: Scene, radar: Radar, route: Route) -> RouteTraffic:
-    track = follow(route, _FINEST_STEP_M, _MOST_POINTS)
+    track = scene.kept((route_traffic, route.name), lambda: follow(route, _FINEST_STEP_M, _MOST_POINTS))
     tried = _worth_trying(scene, radar, track)
     lat, lon = track.lat[tried], track.lon[tried]
     if route.kind == "flight":
@@ -76,10 +77,16 @@ def _worth_trying(scene: Scene, radar: Radar, track: Track) -> Ints:
     return np.flatnonzero(np.arange(len(step_m)) % 2**doublings == 0)
 
 
-def closest_ships(scene: Scene, radar: Radar, turbines: Ints) -> tuple[Targets, Ints]:
-    """On the water round some of the study's turbines, and which of those each belongs to."""
-    lat, lon = scene.turbines.lat[turbines], scene.turbines.lon[turbines]
-    by_water = np.flatnonzero(water.by_the_water(scene, radar, lat, lon))
+def with_ships_near(scene: Scene, radar: Radar, turbines: Ints) -> Ints:
+    """Which of some of the study's turbines have water round them."""
+
+    def is_by_water(new: Ints) -> Floats:
+        places = scene.turbines.lat[turbines[new]], scene.turbines.lon[turbines[new]]
+        return water.by_the_water(scene, radar, *places)[:, None].astype(float)
+
+    # It notes what it assumes, which the rows that are kept would not do again.
+    scene.shared(waterways, radar)
+    by_water = np.flatnonzero(scene.by_turbine((with_ships_near, radar), is_by_water, turbines))
     if len(by_water):
         sizes = "IALA type 3 from 100 m of a turbine, type 7 from 500 m"
         scene.assume(radar.name, "ships on open water", sizes, "As in Park, Lee and Oh (2026).")
@@ -87,11 +94,23 @@ def closest_ships(scene: Scene, radar: Radar, turbines: Ints) -> tuple[Targets, 
             scene.assume(
                 radar.name, "ships", "anywhere round the turbines", "The terrain shows no sea by the radar."
             )
-    lat, lon, ring_m, owner = _places_round(scene, radar, turbines[by_water], _SHIP_RINGS_M)
+    return by_water
+
+
+def with_aircraft_near(scene: Scene, radar: Radar, turbines: Ints) -> Ints:
+    """All of them. It notes what `closest_aircraft` assumes."""
+    scene.limit("flight_clearance")
+    aircraft_rcs_m2(scene, radar)
+    return np.arange(len(turbines))
+
+
+def closest_ships(scene: Scene, radar: Radar, turbines: Ints) -> tuple[Targets, Ints]:
+    """On the water round some of the study's turbines, and which of those each belongs to."""
+    lat, lon, ring_m, owner = _places_round(scene, radar, turbines, _SHIP_RINGS_M)
     wet = water.may_be_water(scene, radar, lat, lon)
     to_radar_m = range_and_bearing(radar.lat, radar.lon, lat[wet], lon[wet])[0]
     kind = water.largest_type(np.minimum(ring_m[wet], to_radar_m))
-    return ships_at(scene, radar, lat[wet], lon[wet], kind), by_water[owner[wet]]
+    return ships_at(scene, radar, lat[wet], lon[wet], kind), owner[wet]
 
 
 def closest_aircraft(scene: Scene, radar: Radar, turbines: Ints) -> tuple[Targets, Ints]:

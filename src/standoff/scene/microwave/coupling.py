@@ -1,34 +1,30 @@
-"""How much of one radar's emission reaches a microwave link's receiver.
+"""How much of one radar's emission reaches a microwave link's receiver, directly and by way of the turbines."""
 
-Levels come in threes, as `Service.allowed_dbm` does: in the channel in the long term and the short, and at the
-receiver's first amplifier.
-"""
-
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats
-from standoff.physics.decibels import from_db, to_db
-from standoff.physics.links import dishes
-from standoff.physics.links.emission import Way
-from standoff.physics.propagation.path_analysis import horizons
 from standoff.scene.beams import Beam
-from standoff.scene.climate import climate_at
 from standoff.scene.microwave import emitters
+from standoff.scene.microwave.direct_path import (
+    FRONT_END,
+    LONG_TERM,
+    Direct,
+    Sighting,
+    direct_of,
+    is_in_band,
+    sighting_of,
+)
 from standoff.scene.microwave.hops import Hop, Profile
 from standoff.scene.microwave.scattered_pulses import ScatteredPulses
-from standoff.scene.microwave.turbine_paths import DishView, seen_from
-from standoff.terrain.geodesy import range_and_bearing, wrap_deg
+from standoff.scene.microwave.turbine_paths import DishView
 
-LONG_TERM, SHORT_TERM, FRONT_END = range(3)
 POINTINGS_DEG = np.arange(7_200) * 0.05
 # Turbines are gathered by bearing, and the beam is tried on the strongest of those groups.
 _GROUP_DEG, _MOST_AIMED, _MOST_SWEPT = 0.2, 32, 128
-# What a receiver's first filter passes on either side of the channel, if its band is not known.
-_FRONT_END_BAND = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,25 +34,21 @@ class Arrival:
     hop: Hop
     radar: Radar
     profile: Profile
-    off_axis_deg: float
-    # The widest that any way has.
-    beam: Beam
-    ways: tuple[Way, ...]
-    radar_gain_dbi: Floats
-    rx_gain_dbi: Floats
-    # And by term.
-    path_loss_db: Floats
-    # And by level: how much of a way's power counts toward each.
-    weight: Floats
-    direct_mw: Floats
+    sighting: Sighting
+    direct: Direct
     # And by turbine.
     scattered_mw: Floats
-    bearing_deg: float
     turbine_bearing_deg: Floats
+    _swept_mw: dict[bytes, Floats] = field(default_factory=dict, init=False)
+
+    @property
+    def beam(self) -> Beam:
+        """The widest that any way has."""
+        return self.direct.lines[0].beam
 
     @cached_property
     def assumed_keys(self) -> list[str]:
-        return [emitters.assumed_key(self.hop, self.radar, way) for way in self.ways]
+        return [emitters.assumed_key(self.hop, self.radar, way) for way in self.direct.ways]
 
     @property
     def stated_weight(self) -> Floats:
@@ -64,38 +56,49 @@ class Arrival:
         is_stated = np.repeat(np.array(self.assumed_keys)[:, None] == "", 3, axis=1)
         has_filter = not self.hop.receiver.keys.lacks("front_end_rejection")
         is_stated[:, FRONT_END] = [
-            key in ("", "rejection") and (has_filter or _is_in_band(self.hop, way))
-            for key, way in zip(self.assumed_keys, self.ways, strict=True)
+            key in ("", "rejection") and (has_filter or is_in_band(self.hop, way))
+            for key, way in zip(self.assumed_keys, self.direct.ways, strict=True)
         ]
-        return np.asarray(self.weight * is_stated)
+        return np.asarray(self.direct.weight * is_stated)
 
     def _by_bearing(self, weight: Floats, turbines: Bools | None) -> tuple[Floats, Floats]:
         """Bearings, and the levels that come by each. The direct path is first, then turbines from the strongest."""
-        direct_mw = (weight * self.direct_mw).sum(axis=0)[:, None]
+        direct_mw = (weight * self.direct.power_mw).sum(axis=0)[:, None]
         scattered_mw = weight.T @ self.scattered_mw
         if turbines is not None:
             scattered_mw = scattered_mw * turbines
         if not scattered_mw.any():
-            return np.array([self.bearing_deg]), direct_mw
+            return np.array([self.sighting.bearing_deg]), direct_mw
         groups, member = np.unique(np.rint(self.turbine_bearing_deg / _GROUP_DEG), return_inverse=True)
         grouped_mw = np.array([np.bincount(member, level, len(groups)) for level in scattered_mw])
         order = np.argsort(-grouped_mw[LONG_TERM])
-        bearings_deg = np.append(self.bearing_deg, groups[order] * _GROUP_DEG)
+        bearings_deg = np.append(self.sighting.bearing_deg, groups[order] * _GROUP_DEG)
         return bearings_deg, np.hstack([direct_mw, grouped_mw[:, order]])
 
     def peak_mw(self, weight: Floats | None = None, turbines: Bools | None = None) -> Floats:
         """With the antenna pointing its worst way; by way of all turbines, or only of the chosen."""
-        bearings_deg, levels_mw = self._by_bearing(self.weight if weight is None else weight, turbines)
+        if weight is None and (turbines is None or turbines.all()):
+            return self._peak_of_all_mw
+        return self._peak_mw(self.direct.weight if weight is None else weight, turbines)
+
+    @cached_property
+    def _peak_of_all_mw(self) -> Floats:
+        return self._peak_mw(self.direct.weight, None)
+
+    def _peak_mw(self, weight: Floats, turbines: Bools | None) -> Floats:
+        bearings_deg, levels_mw = self._by_bearing(weight, turbines)
         aims_deg = np.append(bearings_deg[: _MOST_AIMED + 1], np.ravel(self.radar.blanked_deg))
         shares = emitters.sweep_share(self.beam, self.radar, bearings_deg, aims_deg)
         return np.asarray((levels_mw @ shares).max(axis=1))
 
     def swept_mw(self, turbines: Bools | None = None) -> Floats:
         """By level, at even steps of one turn of the antenna."""
-        bearings_deg, levels_mw = self._by_bearing(self.weight, turbines)
-        kept = slice(_MOST_SWEPT + 1)
-        aims_deg = self.bearing_deg + POINTINGS_DEG
-        return levels_mw[:, kept] @ emitters.sweep_share(self.beam, self.radar, bearings_deg[kept], aims_deg)
+        if (key := b"" if turbines is None or turbines.all() else turbines.tobytes()) not in self._swept_mw:
+            bearings_deg, levels_mw = self._by_bearing(self.direct.weight, turbines)
+            kept, aims_deg = slice(_MOST_SWEPT + 1), self.sighting.bearing_deg + POINTINGS_DEG
+            shares = emitters.sweep_share(self.beam, self.radar, bearings_deg[kept], aims_deg)
+            self._swept_mw[key] = levels_mw[:, kept] @ shares
+        return self._swept_mw[key]
 
     def best_share(self, toward_deg: Floats) -> Floats:
         """The most gain in azimuth that blanking leaves toward each bearing."""
@@ -108,20 +111,6 @@ class Arrival:
         return np.asarray(np.maximum(share, at_edges.max(axis=1)))
 
 
-def _is_in_band(hop: Hop, way: Way) -> bool:
-    low_hz, high_hz = hop.band_hz or hop.frequency_hz * (1 + _FRONT_END_BAND * np.array([-1, 1]))
-    return bool(low_hz <= way.frequency_hz <= high_hz)
-
-
-def _weight(hop: Hop, way: Way) -> tuple[float, float, float]:
-    """The first amplifier gets each line whole, but for the filter before it."""
-    if not way.is_leak:
-        return 1.0, 1.0, 0.0
-    why = "Of the filter before the first amplifier, outside the band; ours."
-    filter_db = 0.0 if _is_in_band(hop, way) else hop.given(hop.receiver, "front_end_rejection", "60 dB", why)
-    return 1.0, 1.0, float(from_db(hop.far_stop_db - filter_db))
-
-
 class Coupling:
     """The paths from a radar's site to a receiver. They are traced once, whatever the radar emits.
 
@@ -131,17 +120,8 @@ class Coupling:
     def __init__(self, hop: Hop, radar: Radar, profile: Profile, view: DishView | None = None) -> None:
         self.hop, self.radar, self.profile, self.view, self.site = hop, radar, profile, view, profile.start
         self.pulses = ScatteredPulses(hop, radar, self.site, view) if view else None
-        self._losses_db: dict[bytes, Floats] = {}
-
-        # Beyond the horizon the signal leaves and arrives at the horizon's elevation.
-        scene, tx, rx = hop.scene, hop.sender.site, hop.receiver.site
-        seen = horizons(profile.paths, *profile.ends_amsl_m, climate_at(scene, rx.lat).radius_m)
-        _, axis_deg, axis_up_deg = seen_from(scene, rx, tx.lat, tx.lon, tx.amsl_m)
-        right_deg = wrap_deg(range_and_bearing(rx.lat, rx.lon, self.site.lat, self.site.lon)[1] - axis_deg)
-        self._direction = right_deg, axis_up_deg, np.degrees(seen.rx_angle_rad[0])
-        self._slope = float(np.tan(seen.tx_angle_rad[0]))
-        self.bearing_deg = float(range_and_bearing(self.site.lat, self.site.lon, rx.lat, rx.lon)[1])
-        self.off_axis_deg = float(dishes.off_axis_deg(*self._direction))
+        self._by_line_mw: dict[Direct, Floats] = {}
+        self.sighting = hop.scene.kept((sighting_of, hop.key, profile), lambda: sighting_of(hop, profile))
 
     @property
     def is_near(self) -> bool:
@@ -154,61 +134,41 @@ class Coupling:
         """As the study has it: first on the radar's stated frequency, then on the others that it may use."""
         return self.arrivals_of(self.radar, self.hop)
 
-    def arrivals_of(self, radar: Radar, hop: Hop) -> list[Arrival]:
+    def arrivals_of(self, radar: Radar, hop: Hop, scatters: bool = True) -> list[Arrival]:
         """For a changed radar on the same site, or a changed receiver."""
-        return [self._arrival(tuned, hop) for tuned in emitters.tunings(hop, radar)]
+        return [self._arrival(tuned, hop, scatters) for tuned in emitters.tunings(hop, radar)]
 
     def peak_mw(self, radar: Radar | None = None, hop: Hop | None = None) -> Floats:
         """On the radar's worst frequency."""
-        arrivals = self.arrivals_of(radar or self.radar, hop or self.hop) if radar or hop else self.arrivals
-        return np.asarray(np.max([arrival.peak_mw() for arrival in arrivals], axis=0))
-
-    def _arrival(self, radar: Radar, hop: Hop) -> Arrival:
-        scene, ways = self.hop.scene, emitters.ways_in(hop, radar)
-        frequencies_hz, which = np.unique([way.frequency_hz for way in ways], return_inverse=True)
-        beams = [emitters.beam_at(scene, radar, hertz) for hertz in frequencies_hz]
-        radar_gain_dbi = np.array(
-            [beam.gain_dbi + to_db(beam.elevation_share(self._slope)) for beam in beams]
-        )
-        rx_gain_dbi = np.array([hop.dish_at(hertz).toward_dbi(*self._direction) for hertz in frequencies_hz])
-        loss_db = self._loss_db(frequencies_hz, radar_gain_dbi, rx_gain_dbi)
-
-        sent_dbm = beams[0].power_dbm - emitters.line_loss_db(scene, radar) - hop.line_loss_db(hop.receiver)
-        shares, weight = np.array([way.share for way in ways]), np.array([_weight(hop, way) for way in ways])
-        arriving_mw = from_db((sent_dbm + radar_gain_dbi + rx_gain_dbi)[:, None] - loss_db)
-        # Ducts come too seldom to count for overload.
-        direct_mw = shares[:, None] * arriving_mw[which][:, [LONG_TERM, SHORT_TERM, LONG_TERM]]
-
-        turbine_bearing_deg = self.pulses.bearing_deg if self.pulses else np.empty(0)
-        scattered_mw = np.zeros((len(ways), len(turbine_bearing_deg)))
-        for i, share in enumerate(np.bincount(which, shares)):
-            if self.pulses and share > 0:
-                together_mw = self.pulses.received_mw(
-                    hop, beams[i], frequencies_hz[i], sent_dbm + float(to_db(share))
-                )
-                scattered_mw[which == i] = np.outer(shares[which == i] / share, together_mw)
-        return Arrival(
-            hop=hop,
-            radar=radar,
-            profile=self.profile,
-            off_axis_deg=self.off_axis_deg,
-            beam=beams[0],
-            ways=ways,
-            radar_gain_dbi=radar_gain_dbi[which],
-            rx_gain_dbi=rx_gain_dbi[which],
-            path_loss_db=loss_db[which],
-            weight=weight,
-            direct_mw=direct_mw,
-            scattered_mw=scattered_mw,
-            bearing_deg=self.bearing_deg,
-            turbine_bearing_deg=turbine_bearing_deg,
+        return _worst_mw(
+            self.arrivals_of(radar or self.radar, hop or self.hop) if radar or hop else self.arrivals
         )
 
-    def _loss_db(self, frequencies_hz: Floats, radar_gain_dbi: Floats, rx_gain_dbi: Floats) -> Floats:
-        """By frequency and term."""
-        key = np.array([frequencies_hz, radar_gain_dbi, rx_gain_dbi]).tobytes()
-        if key not in self._losses_db:
-            hop, gains_dbi = self.hop, (radar_gain_dbi, rx_gain_dbi)
-            percent = np.reshape([hop.scene.limit("long_term"), hop.scene.limit("short_term")], (2, 1, 1))
-            self._losses_db[key] = self.profile.loss_db(hop, gains_dbi, frequencies_hz, percent).T
-        return self._losses_db[key]
+    def direct_peak_mw(self, radar: Radar, hop: Hop) -> Floats:
+        """The same without the turbines, which can only add to it."""
+        key = Coupling.direct_peak_mw, self._profiles, radar, hop.key
+        return self.hop.scene.kept(key, lambda: _worst_mw(self.arrivals_of(radar, hop, scatters=False)))
+
+    @property
+    def _profiles(self) -> tuple[Profile, ...]:
+        """From which `arrivals_of` takes its paths."""
+        return (self.profile,)
+
+    def _arrival(self, radar: Radar, hop: Hop, scatters: bool) -> Arrival:
+        # Blanking counts only where the antenna turns.
+        unblanked = radar.model_copy(update={"blanked_deg": ()}) if radar.blanked_deg else radar
+        direct = self.hop.scene.kept(
+            (direct_of, self.profile, unblanked, hop.key),
+            lambda: direct_of(self.hop, hop, unblanked, self.profile, self.sighting),
+        )
+        arrival = partial(Arrival, hop, radar, self.profile, self.sighting, direct)
+        if not (self.pulses and scatters):
+            return arrival(np.empty((len(direct.ways), 0)), np.empty(0))
+        if direct not in self._by_line_mw:
+            self._by_line_mw[direct] = self.pulses.received_mw(hop, direct.lines)
+        scattered_mw = direct.share_of_line[:, None] * self._by_line_mw[direct][direct.line_of_way]
+        return arrival(scattered_mw, self.pulses.bearing_deg)
+
+
+def _worst_mw(arrivals: list[Arrival]) -> Floats:
+    return np.asarray(np.max([arrival.peak_mw() for arrival in arrivals], axis=0))

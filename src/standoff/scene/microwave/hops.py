@@ -45,8 +45,11 @@ class Profile:
 
     @classmethod
     def cut(cls, scene: Scene, start: Site, end: Site) -> "Profile":
-        paths, gap = cut_path(scene.terrain, start, end)
-        return cls(paths, start, end, gap)
+        def cut() -> Profile:
+            paths, gap = cut_path(scene.terrain, start, end)
+            return cls(paths, start, end, gap)
+
+        return scene.kept((cut_path, start, end), cut)
 
     @property
     def length_m(self) -> float:
@@ -64,7 +67,7 @@ class Profile:
         """By ITU-R P.452, for gains and frequencies along one axis. Percentages broadcast as they do there."""
         paths, count = self.paths, np.size(frequency_hz)
         tx, rx = map(p452.Terminal, self.ends_amsl_m, gains_dbi, to_coast_m(paths), water_amsl_m(paths))
-        repeated = paths._replace(first=paths.first.repeat(count), stop=paths.stop.repeat(count))
+        repeated = paths.take(np.zeros(count, int))
         climate = climate_at(hop.scene, self.latitude_deg)
         return p452.path_loss(repeated, tx, rx, climate, frequency_hz, percent, hop.is_vertical).basic_db
 
@@ -81,6 +84,13 @@ class Hop:
     receiver: End
     # The hop of which this is a trial with some figure changed.
     original: "Hop | None" = None
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for hops that are alike, whatever their turbines."""
+        if self.original:
+            return f"{self.original.key} {self.frequency_hz!r} {self.receiver.keys.rejection_db!r}"
+        return f"{self.link!r} {self.direction}"
 
     def on_channel(self, frequency_hz: float) -> "Hop":
         return self._trial(frequency_hz=frequency_hz)
@@ -222,7 +232,10 @@ class Hop:
         """The median."""
         if self.lacks_gains or self.profile.gap:
             return np.nan
-        return float(self.profile.loss_db(self, self._gains_dbi, self.frequency_hz, 50.0)[0])
+        figures = self._gains_dbi, self.frequency_hz, 50.0
+        return self.scene.kept(
+            (Profile.loss_db, self.key), lambda: float(self.profile.loss_db(self, *figures)[0])
+        )
 
     @cached_property
     def carrier_dbm(self) -> float:

@@ -13,7 +13,8 @@ from standoff.physics.propagation import p452
 from standoff.physics.propagation.fading import margin_lost_db
 from standoff.physics.propagation.path_analysis import SEA, Paths
 from standoff.scene.beams import beam_of
-from standoff.scene.microwave.coupling import LONG_TERM, SHORT_TERM, Arrival, Coupling
+from standoff.scene.microwave.coupling import Arrival, Coupling
+from standoff.scene.microwave.direct_path import LONG_TERM, SHORT_TERM
 from standoff.scene.microwave.emitters import by_second
 from standoff.scene.microwave.hops import Profile
 from standoff.scene.microwave.passing_ships import passing_coupling

@@ -6,7 +6,8 @@ import numpy as np
 
 from standoff.model.radars.radar import Radar
 from standoff.physics.decibels import to_db
-from standoff.scene.microwave.coupling import LONG_TERM, Arrival, Coupling
+from standoff.scene.microwave.coupling import Arrival, Coupling
+from standoff.scene.microwave.direct_path import LONG_TERM
 from standoff.scene.microwave.hops import Hop, Profile
 from standoff.scene.microwave.service import Service
 from standoff.scene.microwave.turbine_paths import DishView, seen_from
@@ -67,5 +68,9 @@ class _Passing(Coupling):
     def arrivals(self) -> list[Arrival]:
         return [arrival for one in self._places for arrival in one.arrivals]
 
-    def arrivals_of(self, radar: Radar, hop: Hop) -> list[Arrival]:
-        return [arrival for one in self._worst for arrival in one.arrivals_of(radar, hop)]
+    @property
+    def _profiles(self) -> tuple[Profile, ...]:
+        return tuple(one.profile for one in self._worst)
+
+    def arrivals_of(self, radar: Radar, hop: Hop, scatters: bool = True) -> list[Arrival]:
+        return [arrival for one in self._worst for arrival in one.arrivals_of(radar, hop, scatters)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from standoff.physics.arrays import Bools, Floats, Ints, Real
 from standoff.physics.earth import ray_slope
-from standoff.physics.links.dishes import Antenna
+from standoff.physics.links.dishes import Antenna, off_axis_deg
 from standoff.scene.microwave.corridors import SUPERREFRACTIVE_K
 from standoff.scene.placement import Site
 from standoff.scene.radio_paths import Points, leg_loss
@@ -34,12 +34,13 @@ class Shielding:
 
     def loss_db(self, frequency_hz: float, chosen: Ints) -> Floats:
         scene, turbines = self._scene, self._scene.turbines
-        known_db = self._loss_db.setdefault(frequency_hz, np.full(len(turbines), np.nan))
+        if (known_db := self._loss_db.get(frequency_hz)) is None:
+            known_db = self._loss_db[frequency_hz] = np.full(len(turbines), np.nan)
         if len(new := chosen[np.isnan(known_db[chosen])]):
             tips_m = scene.ground_amsl_m + turbines.tip_height_agl_m + scene.accuracy_m
             tips = Points(turbines.lat, turbines.lon, tips_m, scene.ground_amsl_m).take(new)
             air = max(scene.k_factor, SUPERREFRACTIVE_K), frequency_hz, self._is_vertical
-            leg = leg_loss(scene.terrain, Points.of(self._site), tips, *air, _BINS)
+            leg = leg_loss(scene.terrain, Points.of(self._site), tips, *air, _BINS, scene.memory)
             known_db[new], self.has_gap[new] = leg.diffraction_db, leg.has_gap
         return np.asarray(known_db[chosen])
 
@@ -65,8 +66,13 @@ class DishView:
         off_deg = np.maximum(np.hypot(right_deg, above_deg), 1e-9)
         nearer = np.maximum(1 - np.degrees(radius_m / self.range_m) / off_deg, 0)
         self._right_deg, self._up_deg = nearer * right_deg, self._axis_up_deg + nearer * above_deg
+        self._off_axis_deg = off_axis_deg(self._right_deg, self._axis_up_deg, self._up_deg)
+        self._gains_dbi: dict[Antenna, Floats] = {}
 
     def gain_dbi(self, antenna: Antenna) -> Floats:
         """NaN for a turbine whose size or ground is not known."""
-        gain_dbi = antenna.toward_dbi(self._right_deg, self._axis_up_deg, self._up_deg)
-        return np.asarray(np.where(np.isnan(self._up_deg), np.nan, gain_dbi).max(axis=0))
+        if (found := self._gains_dbi.get(antenna)) is None:
+            above_deg = self._up_deg - self._axis_up_deg
+            gain_dbi = antenna.aside_dbi(self._off_axis_deg, self._right_deg, above_deg)
+            found = self._gains_dbi[antenna] = np.where(np.isnan(above_deg), np.nan, gain_dbi).max(axis=0)
+        return found

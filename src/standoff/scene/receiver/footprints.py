@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, bisect
+from standoff.physics.arrays import Bools, Floats
+from standoff.physics.bisection import bisect_ahead
 from standoff.physics.decibels import from_db
 from standoff.scene.receiver.clutter import Clutter, Load
 from standoff.terrain.geodesy import within_bearing, wrap_deg
@@ -43,17 +44,23 @@ def footprints_of(clutter: Clutter, snr: Floats, limit: float) -> Footprints:
     weights, detector = clutter.processing.weights(), clutter.processing.detector
     enough = detector.swerling_1(snr) - limit
 
-    def half_width_deg(load: Load) -> Floats:
-        def is_lost(gain_db: Floats) -> np.ndarray:
-            return load.times(from_db(gain_db)).swerling_1(detector, snr) < enough
-
-        on_axis_db = np.zeros(len(snr))
-        least_db = bisect(is_lost, on_axis_db, _FAINTEST_GAIN_DB, steps=10)
-        return np.where(is_lost(on_axis_db), clutter.off_axis_deg(from_db(least_db)), 0.0)
-
     loads = (
         clutter.load_in_own_cell(),
         *map(clutter.own_load, (weights.reference + weights.sidelobes, weights.sidelobes)),
     )
     depth_m = np.array([weights.guard_m, weights.window_m, max(weights.sidelobe_m, weights.window_m)])
-    return Footprints(clutter, depth_m, np.array([half_width_deg(load) for load in loads]))
+    # By band, the gain that is tried, box and turbine.
+    columns = [
+        np.stack(np.broadcast_arrays(*column), axis=1)[:, None]
+        for column in zip(*(vars(one).values() for one in loads), strict=True)
+    ]
+    load = Load(*columns)
+
+    def is_lost(gain_db: Floats) -> Bools:
+        return load.times(from_db(gain_db)).swerling_1(detector, snr) < enough
+
+    on_axis_db = np.zeros((len(loads), len(snr)))
+    least_db = bisect_ahead(is_lost, on_axis_db, _FAINTEST_GAIN_DB, steps=10, most_at_once=200)
+    return Footprints(
+        clutter, depth_m, np.where(is_lost(on_axis_db)[0], clutter.off_axis_deg(from_db(least_db)), 0.0)
+    )

@@ -43,13 +43,15 @@ def _plot_chance(clutter: Clutter, neighbours: Load) -> Floats:
     mapped = 0.0 if processing.clutter_map == "none" else clutter.steady
     if processing.clutter_map == "full":
         mapped = mapped + mean_over_median() * clutter.blades
-    chance = np.zeros(clutter.blades.shape)
-    for level, share in zip(*dwell_levels(), strict=True):
-        power = 1 + clutter.steady + level * clutter.blades
-        spare = power - processing.detector.threshold - neighbours.fixed
-        passes = (spare > 0) & (power > processing.clutter_map_margin * mapped)
+    # By the blades' level in a dwell, band and turbine.
+    levels, shares = (column[:, None, None] for column in dwell_levels())
+    power = 1 + clutter.steady + levels * clutter.blades
+    spare = power - processing.detector.threshold - neighbours.fixed
+    passes = shares * ((spare > 0) & (power > processing.clutter_map_margin * mapped))
+    if neighbours.varying.any():
         mean_power = _MEAN_PER_LEVEL * np.maximum(spare, 1e-9)
-        chance += share * passes * chance_of_exceeding(mean_power, neighbours.varying, neighbours.squares)
+        passes *= chance_of_exceeding(mean_power, neighbours.varying, neighbours.squares)
+    chance = passes.sum(axis=0)
     # A flash fills every channel at once.
     is_gated = processing.is_gated(clutter.shown_range_m, clutter.bearing_deg)
     return np.where(is_gated, 0.0, np.minimum(chance.max(axis=0), 1))

@@ -78,26 +78,22 @@ def mapped_heights_agl_m(scene: Scene, radar: Radar) -> tuple[float, ...]:
     return (stated_m, *sorted(set(others_m or ()) - {stated_m}))
 
 
-class TracedNodes:
-    """The path losses that are known so far, by node and step of height. They depend on no turbine."""
+class _Nodes(NamedTuple):
+    """Path losses by node and step of height, in the order of their codes."""
 
-    def __init__(self) -> None:
-        self.codes: Ints = np.empty(0, int)
-        self.loss_db: Floats = np.empty(0)
-        self.has_gap: Bools = np.empty(0, bool)
+    codes: Ints
+    loss_db: Floats
+    has_gap: Bools
 
-    def add(self, codes: Ints, loss_db: Floats, has_gap: Bools) -> None:
-        at = np.searchsorted(self.codes, codes)
-        self.codes = np.insert(self.codes, at, codes)
-        self.loss_db, self.has_gap = (
-            np.insert(self.loss_db, at, loss_db),
-            np.insert(self.has_gap, at, has_gap),
-        )
+    def with_more(self, more: "_Nodes") -> "_Nodes":
+        at = np.searchsorted(self.codes, more.codes)
+        return _Nodes._make(np.insert(old, at, new) for old, new in zip(self, more, strict=True))
 
 
-def traced_nodes(_scene: Scene, _radar: Radar) -> dict[bool, TracedNodes]:
-    """By whether the moist air over the sea counts."""
-    return {True: TracedNodes(), False: TracedNodes()}
+class _Traced:
+    """The nodes that are known so far. They depend on no turbine, and are replaced whole, as threads may share them."""
+
+    nodes = _Nodes(np.empty(0, int), np.empty(0), np.empty(0, bool))
 
 
 class TargetEchoes:
@@ -105,8 +101,8 @@ class TargetEchoes:
 
     def __init__(self, scene: Scene, radar: Radar, counts_moist_air: bool = True) -> None:
         self._counts_moist_air = counts_moist_air
-        self._known = scene.shared(traced_nodes, radar)[counts_moist_air]
         self._scene, self._site, self._beam = scene, scene.site(radar), scene.shared(beam_of, radar)
+        self._known = scene.kept((_Traced, self._site, radar.frequency_hz, counts_moist_air), _Traced)
 
     def ground_amsl_m(self, range_m: Floats, bearing_deg: Floats) -> Floats:
         """Where it is not known, that under the radar."""
@@ -134,11 +130,13 @@ class TargetEchoes:
         spoke = np.rint(bearing_deg / 360 * _SPOKES).astype(int) % _SPOKES
         step = np.rint(np.log1p(np.maximum(height_agl_m, 0)) / _HEIGHT_GROWTH).astype(int)
         wanted, back = np.unique((ring * _SPOKES + spoke) * _HEIGHT_STEPS + step, return_inverse=True)
-        known = self._known
+        known = self._known.nodes
         new = np.setdiff1d(wanted, known.codes, assume_unique=True)
         for first in range(0, len(new), _PATHS_AT_ONCE):
             part = new[first : first + _PATHS_AT_ONCE]
-            known.add(part, *self._traced(*np.divmod(part, _HEIGHT_STEPS)))
+            known = self._known.nodes = known.with_more(
+                _Nodes(part, *self._traced(*np.divmod(part, _HEIGHT_STEPS)))
+            )
         at = np.searchsorted(known.codes, wanted)[back].reshape(step.shape)
         return known.loss_db[at], known.has_gap[at]
 
@@ -158,7 +156,7 @@ class TargetEchoes:
             in_batch[chosen] = np.arange(len(chosen))
             rows = np.flatnonzero(in_batch[own] >= 0)
             path = in_batch[own[rows]]
-            paths = paths._replace(first=paths.first[path], stop=paths.stop[path])
+            paths = paths.take(path)
             loss_db[rows] = self._loss_db(paths, np.expm1(step[rows] * _HEIGHT_GROWTH))
             has_gap[rows] = (profiles.gaps().total_m > 0)[path]
         return loss_db, has_gap

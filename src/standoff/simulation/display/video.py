@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, kernel, vector_kernel
+from standoff.physics.arrays import Floats, Ints, kernel, kernel_part, vector_kernel, vector_part
 from standoff.simulation.display.grid import SPOKES_PER_BEAM
 
 PATTERN_STEPS_PER_SPOKE = 16
@@ -61,7 +61,7 @@ class Thresholds(NamedTuple):
     lowest: float
 
 
-@kernel
+@kernel_part
 def _gain(spread: Spread, spokes_apart: float) -> float:
     apart = abs(spokes_apart)
     apart = min(apart, abs(spread.spokes_in_turn - apart))
@@ -133,7 +133,7 @@ def detect(video: Floats, mapped: Floats, limits: Thresholds, passes: Ints, stro
     return rows
 
 
-@vector_kernel
+@vector_part
 def _cfar_threshold(line: Floats, ring: int, limits: Thresholds) -> float:
     """Cell-averaging. A reference cell off the grid counts as noise."""
     before = limits.reference_cells // 2
@@ -146,7 +146,7 @@ def _cfar_threshold(line: Floats, ring: int, limits: Thresholds) -> float:
     return limits.cfar * (total + missing) / limits.reference_cells
 
 
-@kernel
+@kernel_part
 def _is_peak(video: Floats, spoke: int, channel: int, ring: int, guard: int) -> bool:
     """The strongest among its guard cells and the next spokes, with a fall to half on all four sides.
 
