@@ -48,6 +48,7 @@ def profile_svg(
     rotor_m: float,
     k_factor: float,
     label: str,
+    origin: str = "the radar",
 ) -> Markup:
     """True altitudes, so the sight line bends upward as the earth falls away under it."""
     site, length_m = lines.site, max(float(lines.range_m[i]), 1.0)
@@ -63,7 +64,7 @@ def profile_svg(
         *_ray(scale, lines, i, k_factor),
         _mast(scale, lines),
         *_turbine(scale, lines, i, ground_amsl_m, hub_agl_m, rotor_m),
-        f'<text x="{(_LEFT + _RIGHT) // 2}" y="166">Distance from the radar (km)</text>',
+        f'<text x="{(_LEFT + _RIGHT) // 2}" y="166">Distance from {origin} (km)</text>',
         '<text class="start" x="2" y="9">Altitude (m)</text>',
     ]
     return Markup(

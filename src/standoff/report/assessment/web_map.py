@@ -26,15 +26,14 @@ _MOST_REPAIRED = 1_500
 _MOST_OPEN_ZONES = 2
 
 
-class MapFrame:
-    """Turns model objects into what the map's script draws, on the relief's side of the antimeridian."""
+class SiteFrame:
+    """Turns model objects into what the map's script draws, all on one side of the antimeridian."""
 
-    def __init__(self, relief: Relief) -> None:
-        self._relief = relief
+    def __init__(self, middle_lon: float) -> None:
+        self._middle_lon = middle_lon
 
     def lon(self, lon: Real) -> Floats:
-        middle = (self._relief.west + self._relief.east) / 2
-        return middle + wrap_deg(lon - middle)
+        return self._middle_lon + wrap_deg(lon - self._middle_lon)
 
     def place(self, lat: float, lon: float) -> list[float]:
         return [round(float(lat), 6), round(float(self.lon(lon)), 6)]
@@ -54,22 +53,9 @@ class MapFrame:
         shapes = [self.shape(shape) for shape in layer.shapes]
         return {"name": layer.name, "shown": layer.shown, "owner": layer.owner, "shapes": shapes}
 
-    def ceiling(self, grid: Grid, tip_m: float, shown: bool) -> dict[str, Any]:
-        """Heights as a picture whose red is the limit in steps of 2 m, rounded down; transparent where unknown."""
-        limit_m = grid.values[mercator_rows(grid)]
-        rgba = np.zeros((*limit_m.shape, 4), np.uint8)
-        rgba[..., 0] = np.clip(np.nan_to_num(limit_m, posinf=1e6) // 2, 0, 255)
-        rgba[..., 3] = np.where(limit_m >= 0, 255, 0)
-        return {"url": data_url(rgba, lossless=True), "tip": min(2 * round(tip_m / 2), 500), "shown": shown}
-
-    def base(self, study: Study, layers: Sequence[Layer]) -> dict[str, Any]:
-        """The background, the radars, the links, the routes and the given layers."""
-        relief = self._relief
+    def sites(self, study: Study) -> dict[str, Any]:
+        """The radars, the links and the routes."""
         return {
-            "relief": {
-                "url": hillshade_url(relief),
-                "bounds": [[relief.south, relief.west], [relief.north, relief.east]],
-            },
             "radars": [
                 {"name": radar.name, "about": f"{radar.kind} radar", "at": self.place(radar.lat, radar.lon)}
                 for radar in study.radars
@@ -103,12 +89,38 @@ class MapFrame:
                 }
                 for route in study.routes[:_MOST_LINES]
             ],
-            "turbines": [],
-            "layers": [self.layer(layer) for layer in layers],
         }
 
 
-def _turbine_entries(frame: MapFrame, assessment: Assessment, shown: Ints) -> dict[int, dict[str, Any]]:
+def relief_picture(relief: Relief) -> dict[str, Any]:
+    return {
+        "url": hillshade_url(relief),
+        "bounds": [[relief.south, relief.west], [relief.north, relief.east]],
+    }
+
+
+class MapFrame(SiteFrame):
+    """The same over a relief."""
+
+    def __init__(self, relief: Relief) -> None:
+        super().__init__((relief.west + relief.east) / 2)
+        self._relief = relief
+
+    def ceiling(self, grid: Grid, tip_m: float, shown: bool) -> dict[str, Any]:
+        """Heights as a picture whose red is the limit in steps of 2 m, rounded down; transparent where unknown."""
+        limit_m = grid.values[mercator_rows(grid)]
+        rgba = np.zeros((*limit_m.shape, 4), np.uint8)
+        rgba[..., 0] = np.clip(np.nan_to_num(limit_m, posinf=1e6) // 2, 0, 255)
+        rgba[..., 3] = np.where(limit_m >= 0, 255, 0)
+        return {"url": data_url(rgba, lossless=True), "tip": min(2 * round(tip_m / 2), 500), "shown": shown}
+
+    def base(self, study: Study, layers: Sequence[Layer]) -> dict[str, Any]:
+        """The background, the radars, the links, the routes and the given layers."""
+        drawn = [self.layer(layer) for layer in layers]
+        return self.sites(study) | {"relief": relief_picture(self._relief), "turbines": [], "layers": drawn}
+
+
+def _turbine_entries(frame: SiteFrame, assessment: Assessment, shown: Ints) -> dict[int, dict[str, Any]]:
     turbines = assessment.study.turbines
     sizes = (turbines.hub_height_agl_m, turbines.rotor_diameter_m, assessment.turbine_ground_amsl_m)
     hub_m, rotor_m, ground_m = (plain_values(column[shown].round(1)) for column in sizes)
@@ -183,10 +195,9 @@ class _Findings:
         }
 
 
-def assessment_map(assessment: Assessment, shown: Ints, owners: Sequence[str]) -> dict[str, Any]:
-    """The map with the `shown` turbines, and the layers of the `owners`, gravest first."""
-    frame, findings = MapFrame(assessment.relief), _Findings()
-    entries = _turbine_entries(frame, assessment, shown)
+def turbine_findings(frame: SiteFrame, assessment: Assessment, shown: Ints) -> dict[str, Any]:
+    """The `shown` turbines, with their grades and findings."""
+    findings, entries = _Findings(), _turbine_entries(frame, assessment, shown)
     findings.add_impacts(entries, assessment)
     findings.add(
         entries,
@@ -194,10 +205,14 @@ def assessment_map(assessment: Assessment, shown: Ints, owners: Sequence[str]) -
         lambda table: (table.owner, check_title(table.check)),
         CONFLICT if assessment.is_large else CLEAR,
     )
-    data = (
-        frame.base(assessment.study, [layer for layer in assessment.layers if layer.owner in owners])
-        | findings.data()
-    )
+    return findings.data()
+
+
+def assessment_map(assessment: Assessment, shown: Ints, owners: Sequence[str]) -> dict[str, Any]:
+    """The map with the `shown` turbines, and the layers of the `owners`, gravest first."""
+    frame = MapFrame(assessment.relief)
+    data = frame.base(assessment.study, [layer for layer in assessment.layers if layer.owner in owners])
+    data |= turbine_findings(frame, assessment, shown)
     data["isSummary"] = assessment.is_large
     # Many radars' rings would be a tangle, so the map opens with those that a turbine breaks.
     zoned = [table for owner in owners for table in assessment.tables_of("zone", owner)]

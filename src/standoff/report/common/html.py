@@ -13,15 +13,21 @@ from standoff._version import __version__
 from standoff.model.findings import VERDICTS
 from standoff.model.impacts import GRADES
 from standoff.report.common.blocks import Column, Table, grade_word, typeset
+from standoff.report.common.street_map import street_map
 
-_ASSETS = Path(__file__).parent / "assets"
+ASSETS = Path(__file__).parent / "assets"
 
 
 def _asset(name: str) -> Markup:
-    return Markup((_ASSETS / name).read_text("utf-8"))
+    return Markup((ASSETS / name).read_text("utf-8"))
 
 
-def _leaflet(name: str) -> Markup:
+def _modules(*names: str) -> Markup:
+    """As one script, since a report is one file. Each comes after those that it imports."""
+    return Markup("".join(re.sub(r"(?m)^import .*\n", "", _asset(name)) for name in names))
+
+
+def leaflet(name: str) -> Markup:
     from xstatic.pkg.leaflet import BASE_DIR
 
     text = Path(BASE_DIR, name).read_text("utf-8")
@@ -54,7 +60,7 @@ def _table_rows(table: Table, printed: int) -> Markup:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_ASSETS),
+        loader=jinja2.FileSystemLoader(ASSETS),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -64,7 +70,9 @@ def _environment() -> jinja2.Environment:
     environment.filters["typeset"] = typeset
     environment.globals |= {
         "asset": _asset,
-        "leaflet": _leaflet,
+        "leaflet": leaflet,
+        "modules": _modules,
+        "street_map": street_map,
         "version": __version__,
         "today": date.today,
         "verdicts": VERDICTS,
