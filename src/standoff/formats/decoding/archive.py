@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from standoff.errors import InputError
+from standoff.formats.decoding.file_view import also_within
 
 MAX_EXPANDED_BYTES, MAX_MEMBERS = 2 * 2**30, 10_000
 
@@ -60,6 +61,7 @@ def unpacked(path: Path, suffixes: Collection[str]) -> Iterator[dict[str, Path]]
         if not files and any(name.lower().endswith(".zip") for name in names):
             raise InputError(f"{path}: it holds another archive, and only one level is opened. Unpack it.")
         try:
-            yield files
+            with also_within(Path(folder)):
+                yield files
         except InputError as error:
             raise InputError(str(error).replace(folder, str(path))) from error

@@ -6,6 +6,7 @@ import zlib
 from pathlib import Path
 
 from standoff.errors import InputError
+from standoff.formats.decoding.file_view import require_in_view, unsaved_content
 
 MAX_TEXT_BYTES = 512 * 2**20
 NAME_ENCODING = 'Save it as UTF-8, or name its encoding in the study, such as encoding = "cp1252".'
@@ -21,7 +22,7 @@ _MARKS = (
 
 def read_bytes(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
     """A file's content, unpacked if it is gzipped, or a message that says why it cannot be had."""
-    is_too_large = bool(first_bytes(path, 1)) and path.stat().st_size > limit_bytes
+    is_too_large = bool(first_bytes(path, 1)) and _size_bytes(path) > limit_bytes
     if is_too_large or len(content := first_bytes(path, limit_bytes + 1)) > limit_bytes:
         raise InputError(
             f"{path}: its content is larger than the limit of {limit_bytes // 2**20} MiB. Split it."
@@ -29,8 +30,15 @@ def read_bytes(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
     return content
 
 
+def _size_bytes(path: Path) -> int:
+    return path.stat().st_size if (content := unsaved_content(path)) is None else len(content)
+
+
 def first_bytes(path: Path, count: int) -> bytes:
     """The start of a file's content, unpacked if it is gzipped."""
+    require_in_view(path)
+    if (content := unsaved_content(path)) is not None:
+        return content[:count]
     try:
         with path.open("rb") as file:
             source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP_SIGNATURE) else file

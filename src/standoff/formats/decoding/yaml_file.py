@@ -10,7 +10,7 @@ from standoff.errors import InputError
 from standoff.formats.decoding.text import decode, read_bytes
 
 MAX_INCLUDE_DEPTH, MAX_NESTING, MAX_FILES = 8, 64, 1_000
-_MAX_BYTES = 32 * 2**20
+MAX_YAML_BYTES = 32 * 2**20
 _Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -41,7 +41,7 @@ def read_yaml(path: Path, read: dict[Path, Any] | None = None, depth: int = 0) -
         )
 
     Loader.add_constructor("!include", include)
-    text, level = decode(read_bytes(path, _MAX_BYTES), path), 0
+    text, level = decode(read_bytes(path, MAX_YAML_BYTES), path), 0
     try:
         for event in yaml.parse(text, _Loader):
             level += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)

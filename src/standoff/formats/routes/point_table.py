@@ -29,7 +29,7 @@ _TIMES = (
     *("utc", "msgtime", "position_time", "time_position", "epoch", "unix_time", "ts", "Zeitstempel", "Zeit"),
 )
 _ALTITUDES = ("altitude", "alt", "baro_altitude", "alt_baro", "geo_altitude", "alt_geom", "amsl", "ele")
-_ROLES = POSITION_ROLES | {
+ROUTE_ROLES = POSITION_ROLES | {
     "id": Role((*_SHIP_IDS, *_AIRCRAFT_IDS, *_TRACK_IDS, "route", "route_id", "route_name")),
     "name": Role(("vessel_name", "ship_name", "name", "callsign", "flight")),
     "time": Role(_TIMES),
@@ -52,7 +52,7 @@ _LOWEST_M, _HIGHEST_M = -500, 30_000
 
 
 def read_traces(path: Path, source: RouteSource, kind: str, use_altitudes: bool, notes: Notes) -> list[Trace]:
-    table = read_table(path, _ROLES, source)
+    table = read_table(path, ROUTE_ROLES, source)
     notes.add_reading(table, source, source.file)
     if not len(table):
         raise InputError(f"{table.name}: it holds no line and no points. Name the file that has the route.")

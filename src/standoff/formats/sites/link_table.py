@@ -32,7 +32,7 @@ from standoff.model.words import listed
 from standoff.physics.arrays import Floats
 
 _END_FIGURES = {"height": "m", "altitude": "m", "gain": "dBi", "power": "dBm", "sensitivity": "dBm"}
-_LINK_ROLES = {
+LINK_ROLES = {
     "name": Role(("name", "callsign", "link", "id", *column_names.SITE_NAME)),
     "kind": Role(("kind",)),
     "path": Role(("path", "path_number")),
@@ -43,10 +43,10 @@ _LINK_ROLES = {
     "rx_sensitivity": Role(("rx_sensitivity", "sensitivity"), units.POWER_DBM),
 }
 for _end in ("tx", "rx"):
-    _LINK_ROLES |= {
+    LINK_ROLES |= {
         f"{_end}_{key}": Role(column_names.at_end(_end, role.names)) for key, role in POSITION_ROLES.items()
     }
-    _LINK_ROLES |= {
+    LINK_ROLES |= {
         f"{_end}_height": Role(
             column_names.at_end(_end, column_names.END_HEIGHT), units.LENGTH_M, "m", "ground"
         ),
@@ -59,20 +59,20 @@ _LICENCES = ("licence_number", "license_number", "licence", "license")
 # Of a table with a row for each end.
 _END_ROLES = {
     **POSITION_ROLES,
-    **{key: _LINK_ROLES[key] for key in ("kind", "path", "frequency", "bandwidth", "modulation")},
+    **{key: LINK_ROLES[key] for key in ("kind", "path", "frequency", "bandwidth", "modulation")},
     **VERTICAL_ROLES,
     "name": Role(("link", "link_id", "link_name", *_LICENCES, "callsign", "name", "id")),
     "end": END_ROLE,
     "gain": Role(("antenna_gain", "gain"), units.GAIN_DBI, "dBi"),
-    "power": _LINK_ROLES["tx_power"],
-    "sensitivity": _LINK_ROLES["rx_sensitivity"],
+    "power": LINK_ROLES["tx_power"],
+    "sensitivity": LINK_ROLES["rx_sensitivity"],
 }
 
 
 def _link_table(path: Path, source: SiteTable, notes: Notes) -> Table:
     """With a row for each link, whether the file has that or a row for each end."""
-    names_ends = set(source.columns) - set(_LINK_ROLES) and set(source.columns) <= set(_END_ROLES)
-    table = None if names_ends else read_table(path, _LINK_ROLES, source)
+    names_ends = set(source.columns) - set(LINK_ROLES) and set(source.columns) <= set(_END_ROLES)
+    table = None if names_ends else read_table(path, LINK_ROLES, source)
     if table is not None and all(_has_position(table, end) for end in ("tx_", "rx_")):
         notes.add_reading(table, source, source.table)
         return table
@@ -80,7 +80,7 @@ def _link_table(path: Path, source: SiteTable, notes: Notes) -> Table:
         table = read_table(path, _END_ROLES, source)
         if _has_position(table, ""):
             notes.add_reading(table, source, source.table)
-            links = paired(replace(table, warnings=()), _LINK_ROLES, source.table, notes)
+            links = paired(replace(table, warnings=()), LINK_ROLES, source.table, notes)
             notes.warnings += links.warnings
             return links
     raise InputError(

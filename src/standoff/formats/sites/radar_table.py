@@ -30,7 +30,7 @@ from standoff.model.findings import Assumption
 from standoff.model.quantities import units
 from standoff.model.words import counted
 
-_RADAR_ROLES = POSITION_ROLES | {
+RADAR_ROLES = POSITION_ROLES | {
     "name": Role(("name", "icao", "location", "radar", "site", "station", "id", *column_names.SITE_NAME)),
     "code": Role(("icao",)),
     "kind": Role(("kind",)),
@@ -76,7 +76,7 @@ _RADAR_FIGURES = {
 
 
 def radar_rows(path: Path, source: SiteTable, own: dict[str, Any], notes: Notes) -> Rows:
-    table = _with_opera_headings(read_table(path, _RADAR_ROLES, source), source, notes)
+    table = _with_opera_headings(read_table(path, RADAR_ROLES, source), source, notes)
     idle = {key for key, sign in _REGISTER_ROLES.items() if sign not in table}
     table = replace(table, columns={key: one for key, one in table.columns.items() if key not in idle})
     notes.add_reading(table, source, source.table)
@@ -163,7 +163,7 @@ def _opera_altitudes(table: Table, rows: list[dict[str, Any]], source: SiteTable
 
 def read_places(path: Path, notes: Notes | None = None) -> list[tuple[str, float, float, float | None]]:
     """Candidate sites: name, latitude, longitude, and a mast's height where the table gives one."""
-    table = read_table(path, POSITION_ROLES | {key: _RADAR_ROLES[key] for key in ("name", "height")})
+    table = read_table(path, POSITION_ROLES | {key: RADAR_ROLES[key] for key in ("name", "height")})
     if not {"lat", "grid_reference", "crs"} & set(table.columns):
         raise InputError(
             f'{table.name}: candidate sites need columns "lat" and "lon", in WGS84 degrees. Rename or add them, '

@@ -18,11 +18,11 @@ from standoff.formats.tables import column_names
 from standoff.formats.tables.notes import Notes
 from standoff.formats.tables.table import Role, read_table
 
-_ROLES = POSITION_ROLES | {"name": Role(("name", "site", "id", *column_names.SITE_NAME))}
+SENSITIVE_ROLES = POSITION_ROLES | {"name": Role(("name", "site", "id", *column_names.SITE_NAME))}
 
 
 def sensitive_rows(path: Path, source: SiteTable, own: dict[str, Any], notes: Notes) -> Rows:
-    table = read_table(path, _ROLES, source)
+    table = read_table(path, SENSITIVE_ROLES, source)
     notes.add_reading(table, source, source.table)
     lat, lon = site_positions(table, source, notes)
     unplaced = np.isnan(lat + lon)

@@ -1,13 +1,22 @@
 """The tables of a study's farms as they were read, so that a program can replace one."""
 
 import hashlib
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from standoff.errors import InputError
-from standoff.formats.study.turbine_table import GroundReader, farm_rows, turbines_of, with_unique_ids
+from standoff.formats.study.input_files import local_path
+from standoff.formats.study.turbine_table import (
+    GroundReader,
+    farm_rows,
+    read_turbines,
+    turbines_of,
+    with_unique_ids,
+)
 from standoff.formats.tables.headings import heading_index
 from standoff.formats.tables.memory_table import raw_table_of
 from standoff.formats.tables.notes import Notes
@@ -27,6 +36,16 @@ class Layout(NamedTuple):
     warnings: tuple[str, ...]
     # Only where no file holds it.
     table: Table | None = None
+
+
+def read_layout(
+    folder: Path, farm: Farm, sites: list[tuple[float, float]], ground: GroundReader, notes: Notes
+) -> Layout:
+    """It keeps its own assumptions and warnings. The `notes` get only its files and its table."""
+    own = Notes(files=notes.files, tables=notes.tables)
+    turbines = read_turbines(local_path(folder, farm.turbines), farm, sites, ground, own)
+    warnings = tuple(text.replace(f"{folder}{os.sep}", "") for text in own.warnings)
+    return Layout(farm, turbines, tuple(own.assumptions), warnings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +71,15 @@ class Layouts:
         return next(one.table for one in self.each if one.farm.name == farm.name)
 
     def study_with(self, study: Study, farm: Farm, columns: Any) -> Study:
-        new = self._read(farm, columns)
-        others = replace(self, each=tuple(new if one.farm.name == farm.name else one for one in self.each))
+        return self._study_with(study, self._read(farm, columns))
+
+    def study_read_again(self, study: Study, farm: Farm, notes: Notes) -> Study:
+        """After one farm's file has changed, and nothing else."""
+        return self._study_with(study, read_layout(study.path.parent, farm, self.sites, self.ground, notes))
+
+    def _study_with(self, study: Study, new: Layout) -> Study:
+        each = tuple(new if one.farm.name == new.farm.name else one for one in self.each)
+        others = replace(self, each=each)
         old_notes, new_notes = self.joined, others.joined
         return replace(
             study,

@@ -25,10 +25,10 @@ from standoff.formats.sites.radar_table import radar_rows
 from standoff.formats.sites.sensitive_table import sensitive_rows
 from standoff.formats.sites.site_rows import RowReader, SiteTable
 from standoff.formats.study.input_files import find_terrain, fingerprints, local_path, terrain_files
-from standoff.formats.study.layouts import Layout, Layouts
+from standoff.formats.study.layouts import Layouts, read_layout
 from standoff.formats.study.ship_radars import aboard, with_stand_in_position
 from standoff.formats.study.toml_faults import toml_fault
-from standoff.formats.study.turbine_table import GroundReader, read_turbines
+from standoff.formats.study.turbine_table import GroundReader
 from standoff.formats.tables.notes import Notes
 from standoff.formats.tables.table_file import shapefile_parts
 from standoff.model.findings import Assumption
@@ -82,7 +82,7 @@ def load_layout(path: Path) -> Study:
 
 def read_study(path: Path, notes: Notes, with_terrain: bool) -> Study:
     """`notes` gathers how its tables were read."""
-    document = _read_toml(path) if with_terrain else _without_terrain(_read_toml(path))
+    document = read_toml(path) if with_terrain else _without_terrain(read_toml(path))
     with _at(f"{path}"):
         outline = validated(_Outline, document)
         rule_sets = built_in_rules() | outline.rules
@@ -168,14 +168,8 @@ def _ground_amsl_m(
 def _read_farms(
     folder: Path, farms: Sequence[Farm], places: Sequence[Place], ground: GroundReader, notes: Notes
 ) -> Layouts:
-    """The layouts keep their own assumptions and warnings."""
-    sites, each = [(place.lat, place.lon) for place in places], []
-    for farm in farms:
-        own = Notes(files=notes.files, tables=notes.tables)
-        turbines = read_turbines(local_path(folder, farm.turbines), farm, sites, ground, own)
-        warnings = tuple(text.replace(f"{folder}{os.sep}", "") for text in own.warnings)
-        each.append(Layout(farm, turbines, tuple(own.assumptions), warnings))
-    return Layouts(tuple(each), sites, ground)
+    sites = [(place.lat, place.lon) for place in places]
+    return Layouts(tuple(read_layout(folder, farm, sites, ground, notes) for farm in farms), sites, ground)
 
 
 def _read_patterns(folder: Path, links: Sequence[Link], notes: Notes) -> dict[str, TabulatedPattern]:
@@ -198,7 +192,7 @@ def _table_files(folder: Path, outline: _Outline, farms: Sequence[Farm], notes: 
     return [*files, *notes.files, *(part for file in files for part in shapefile_parts(file))]
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Name the study file, such as {path / 'study.toml'}.")
     if path.suffix.lower() in _TABLE_SUFFIXES:

@@ -14,7 +14,7 @@ from standoff.formats.decoding.text import NAME_ENCODING, decode, has_byte_order
 from standoff.formats.tables.raw_table import HEADER_SEARCH_ROWS, RawTable, require_size
 from standoff.formats.tables.spaced_text import spaced_headings, spaced_rows
 
-_SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"
 # Dashes under the header mark the columns of a fixed-width table.
 _RULE = re.compile(r"-+( +-+){2,} *")
 _Count = Callable[[Sequence[str]], int]
@@ -60,8 +60,8 @@ def _separator(text: str, known_headings: _Count) -> tuple[str, int]:
             rows += islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), HEADER_SEARCH_ROWS)
         return rows
 
-    scores = {one: max((known_headings(row), len(row)) for row in head(one)) for one in _SEPARATORS}
-    best = max(_SEPARATORS, key=scores.__getitem__)
+    scores = {one: max((known_headings(row), len(row)) for row in head(one)) for one in SEPARATORS}
+    best = max(SEPARATORS, key=scores.__getitem__)
     if scores[best][0] < 2 or scores[best][1] < 2:
         lines = text[:100_000].splitlines()[:HEADER_SEARCH_ROWS]
         known = max((known_headings(spaced_headings(line, known_headings)) for line in lines), default=0)

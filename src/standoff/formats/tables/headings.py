@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from standoff.errors import InputError, did_you_mean
 from standoff.formats.tables.heading_units import MAX_HEADING_LETTERS, Datum, split_datum, split_unit
@@ -194,6 +194,10 @@ class Vocabulary:
     def is_of_links(self) -> bool:
         return "tx_lat" in self.roles
 
+    @cached_property
+    def _plain_names(self) -> frozenset[str]:
+        return frozenset(_plain(name) for role in self.roles.values() for name in role.names)
+
     def _named(self, headings: Sequence[str]) -> dict[str, Column | None]:
         """The columns that the study names. A height that says it is above sea level is an altitude."""
         named = {}
@@ -217,7 +221,10 @@ class Vocabulary:
             for axis in pair
         }
         keys = [key for key in self.roles if key not in named and key not in outranked]
-        return _recognise(free, self.roles, keys) | {key: [column] for key, column in named.items() if column}
+        # Most rows that are tried for a header are data.
+        keys = [] if self._plain_names.isdisjoint(_readings(free)) else keys
+        found = _recognise(free, self.roles, keys) if keys else {}
+        return found | {key: [column] for key, column in named.items() if column}
 
     def keys(self, headings: Sequence[str]) -> set[str]:
         return set(self.matches(headings))

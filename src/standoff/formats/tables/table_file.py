@@ -29,19 +29,27 @@ def read_raw_table(
 ) -> tuple[str, RawTable, list[Path]]:
     """The table's name for messages, the table, and the files that it includes."""
     included: dict[Path, Any] = {}
+    found = all_tables(path, source, vocabulary, included)
+    chosen = chosen_table(path, found, source.layer, vocabulary)
+    name = f"{path} ({label_of(chosen)})" if len(found) > 1 else str(path)
+    if isinstance(chosen, Layer):
+        given = parse_crs(source.crs) if source.crs else None
+        table = layer_table(name, chosen, given, vocabulary.is_of_links)
+        chosen = replace(table, warnings=(*chosen.warnings, *table.warnings))
+    return name, chosen, [file for file in included if file != path.resolve()]
+
+
+def all_tables(
+    path: Path, source: TableSource, vocabulary: Vocabulary, included: dict[Path, Any]
+) -> Sequence[RawTable | Layer]:
+    """Its sheets, layers or members. `included` gathers the files that it draws on."""
     is_archive = kind_of(path) == "archive" and path.suffix.lower() != ".kmz"
     found = _members(path, source, vocabulary) if is_archive else _tables(path, source, vocabulary, included)
     if not found:
         raise InputError(
             f"{path}: it holds no table, map layer or windIO layout. Name the file that lists the positions."
         )
-    chosen = _chosen(path, found, source.layer, vocabulary)
-    name = f"{path} ({_label(chosen)})" if len(found) > 1 else str(path)
-    if isinstance(chosen, Layer):
-        given = parse_crs(source.crs) if source.crs else None
-        table = layer_table(name, chosen, given, vocabulary.is_of_links)
-        chosen = replace(table, warnings=(*chosen.warnings, *table.warnings))
-    return name, chosen, [file for file in included if file != path.resolve()]
+    return found
 
 
 def shapefile_parts(path: Path) -> list[Path]:
@@ -76,7 +84,7 @@ def _members(path: Path, source: TableSource, vocabulary: Vocabulary) -> Sequenc
         ]
 
 
-def _label(table: RawTable | Layer) -> str:
+def label_of(table: RawTable | Layer) -> str:
     return "/".join(table.labels)
 
 
@@ -86,11 +94,11 @@ def answers_to(labels: tuple[str, ...], wanted: str | None) -> bool:
     return wanted is not None and wanted.strip().casefold() in {name.strip().casefold() for name in names}
 
 
-def _chosen(
+def chosen_table(
     path: Path, found: Sequence[RawTable | Layer], wanted: str | None, vocabulary: Vocabulary
 ) -> RawTable | Layer:
     if wanted is not None and any(table.labels for table in found):
-        labels = list(map(_label, found))
+        labels = list(map(label_of, found))
         if not (found := [table for table in found if answers_to(table.labels, wanted)]):
             raise InputError(
                 f'{path}: it has no sheet, layer or file "{wanted}". {did_you_mean(wanted, labels)}'
@@ -108,7 +116,7 @@ def _chosen(
         or any(map(vocabulary.gives_position, head(table)))
     ]
     if len(placed) > 1:
-        names = [f'"{_label(table)}"' for table in placed]
+        names = [f'"{label_of(table)}"' for table in placed]
         raise InputError(
             f"{path}: {listed(names, most=20)} each hold positions. Choose one, as in layer = {names[0]}."
         )

@@ -21,6 +21,8 @@ _INDIRECT_DRIVERS = frozenset(
     {"DAAS", "EEDAI", "GTI", "HTTP", "KMLSUPEROVERLAY", "NGW", "OGCAPI", "PLMOSAIC", "PostGISRaster"}
     | {"STACIT", "STACTA", "WCS", "WMS", "WMTS"}
 )
+# These read their heights from the file itself. Most others have a header that may name any file.
+_PLAIN_DRIVERS = ("AAIGrid", "DTED", "EHdr", "GSAG", "GTiff", "HFA", "SRTMHGT", "USGSDEM")
 _MAX_VRT_DEPTH = 8
 _MAX_OPEN_FILES = 32
 
@@ -116,11 +118,21 @@ def _require_no_blank_ground(path: Path, root: ElementTree.Element) -> None:
         )
 
 
-def open_dataset(name: str) -> Any:
+def self_contained_files(path: Path) -> list[Path]:
+    """The files on disk that a raster is read with. One whose format could point elsewhere is refused."""
+    files = []
+    for name in dataset_names(path):
+        with open_dataset(name, is_plain=True) as dataset:
+            files += [one for one in dataset.files if not one.startswith(("/vsimem/", f"/vsizip/{path}/"))]
+    return list(map(Path, files))
+
+
+def open_dataset(name: str, is_plain: bool = False) -> Any:
     """Open a raster for reading."""
     with gdal_environment() as environment:
         # GDAL's own reader of XYZ needs sorted points, and fills gaps with 0.
         drivers = [driver for driver in environment.drivers() if driver not in {*_INDIRECT_DRIVERS, "XYZ"}]
+        drivers = list(_PLAIN_DRIVERS) if is_plain else drivers
         # Only a VRT that is a file of its own has been vetted.
         packed_drivers = [driver for driver in drivers if driver != "VRT"]
         if not needs_unpacking(name):
