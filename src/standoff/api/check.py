@@ -87,13 +87,13 @@ def _reading(study: Study, source: TableSource, table: Table) -> str:
     facts = {
         "columns": ", ".join(columns),
         "not used": listed([f'"{name}"' for name in table.unused_headings], most=12),
-        "CRS": _positions_crs(table, source),
+        "CRS": positions_crs(table, source),
     }
     name = table.name.removeprefix(f"{study.path.parent}{os.sep}")
     if isinstance(source, Farm):
         own = study.turbines.take(np.flatnonzero(study.turbines.farm == source.name))
         title = f'Farm "{source.name}": {counted(len(own), f"{source.status} turbine")} from {name}'
-        facts |= _turbine_facts(own)
+        facts |= turbine_facts(own)
     else:
         kind = "Link" if "frequency" in table.roles else "Route"
         title = (
@@ -102,7 +102,7 @@ def _reading(study: Study, source: TableSource, table: Table) -> str:
     return "\n  ".join([title, *(f"{label:<9} {text}" for label, text in facts.items() if text)])
 
 
-def _turbine_facts(turbines: Turbines) -> dict[str, str]:
+def turbine_facts(turbines: Turbines) -> dict[str, str]:
     lon = turbines.lon[0] + wrap_deg(turbines.lon - turbines.lon[0])
     corners = [place_name(end(turbines.lat), float(wrap_deg(end(lon)))) for end in (min, max)]
     return {
@@ -114,7 +114,7 @@ def _turbine_facts(turbines: Turbines) -> dict[str, str]:
     }
 
 
-def _positions_crs(table: Table, source: TableSource) -> str:
+def positions_crs(table: Table, source: TableSource) -> str:
     if table.shapes_crs is not None:
         return _crs_name(table.shapes_crs)
     crs = parse_crs(source.crs) if source.crs else None

@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from standoff import __version__
-from standoff.cli import assess, calc, check, compare, display, doppler, plan, terrain
+from standoff.cli import assess, calc, check, compare, display, doppler, plan, serve, terrain
 from standoff.cli.usage import UsageError, usage_fault
 from standoff.errors import InputError
 
 app = typer.Typer(
     help="What a wind farm or a radar will disturb, by how much, and what would fix it.",
-    epilog="Start with: standoff demo. "
+    epilog="Start with: standoff serve, or standoff demo. "
     "Exit codes: 0 done, 1 --fail-on met or a download failed, 2 bad input, 3 out of memory, "
     "4 a fault in Standoff, 130 interrupted.",
     no_args_is_help=True,
@@ -22,6 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    serve.serve,
     assess.demo,
     assess.init,
     terrain.terrain,

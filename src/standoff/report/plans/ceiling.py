@@ -51,7 +51,7 @@ def render_ceiling(ceiling: Ceiling) -> str:
     across_m, down_m = ceiling.sheet.sides_m
     text = (
         f"ceiling.tif has {ceiling.sheet.columns:,} by {ceiling.sheet.rows:,} cells of {across_m:.0f} "
-        f"by {down_m:.0f} m. Heights are above the ground, at each cell's centre. {_caveat(ceiling)}"
+        f"by {down_m:.0f} m. Heights are above the ground, at each cell's centre. {ceiling_caveat(ceiling)}"
     )
     tables = [_area_by_tip(ceiling), *_area_by_victim(ceiling, tip_m)]
     return render_page(
@@ -59,7 +59,7 @@ def render_ceiling(ceiling: Ceiling) -> str:
     )
 
 
-def _caveat(ceiling: Ceiling) -> str:
+def ceiling_caveat(ceiling: Ceiling) -> str:
     if ceiling.wish.grade is None:
         return "Hidden is not undetected: assess a layout before relying on it."
     return (

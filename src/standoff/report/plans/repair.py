@@ -81,7 +81,7 @@ def _changes_sentence(changes: Sequence[Change]) -> str:
     return f"The repair has {listed(done)}." if done else "No turbine is changed."
 
 
-def _in_words(change: Change) -> str:
+def change_in_words(change: Change) -> str:
     steps = []
     if change.move_m > 0:
         steps.append(f"move {height(change.move_m)} toward {compass(change.move_bearing_deg or 0)}")
@@ -96,7 +96,7 @@ def render_repair(repair: Repair) -> str:
     # Few columns, so that the reasons can be read on a phone.
     table = [
         Column("Turbine", [change.turbine for change in changes]),
-        Column("Change", [_in_words(change) for change in changes]),
+        Column("Change", [change_in_words(change) for change in changes]),
         Column("Because of", [change.reason for change in changes]),
     ]
     proof = (

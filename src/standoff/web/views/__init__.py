@@ -1,0 +1,1 @@
+"""What the page is told, as plain data. The words are the report's."""
