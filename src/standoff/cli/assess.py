@@ -1,5 +1,6 @@
 """The commands that assess a study."""
 
+import sys
 import tempfile
 from enum import StrEnum
 from pathlib import Path
@@ -9,6 +10,7 @@ import typer
 
 import standoff
 from standoff.cli.console import OutFolder, Parts, Scheduler, StudyFile, Workers, progress_bar, warn
+from standoff.cli.first_run import NOTICE, compiling_ahead
 
 _LONG_PAIRS = 10_000
 
@@ -52,7 +54,7 @@ def assess(
 def demo(out: OutFolder = Path("standoff-demo")) -> None:
     """Assess the built-in example. Needs no network and no files."""
     with tempfile.TemporaryDirectory() as folder:
-        _assess_and_write(standoff.write_example(folder), out)
+        _assess_and_write(standoff.write_example(folder), out, is_demo=True)
     print("To start from this example: standoff init my-study")
 
 
@@ -63,11 +65,20 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or em
 
 
 def _assess_and_write(
-    path: Path, out: Path, workers: int | None = None, scheduler: str | None = None, parts: Path | None = None
+    path: Path,
+    out: Path,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    parts: Path | None = None,
+    is_demo: bool = False,
 ) -> "standoff.Assessment":
     from standoff.report.assessment.terminal import terminal_summary
 
-    with progress_bar() as progress:
+    def say_what_it_waits_for() -> None:
+        if is_demo or sys.stderr.isatty():
+            print(NOTICE, file=sys.stderr)
+
+    with progress_bar() as progress, compiling_ahead(say_what_it_waits_for):
         study = standoff.load_study(path)
         is_long = len(study.turbines) * (len(study.all_radars) + len(study.links)) >= _LONG_PAIRS
         parts = parts or (out / ".parts" if is_long or workers or scheduler else None)

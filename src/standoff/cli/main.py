@@ -5,6 +5,8 @@ Nothing is imported before `main` runs: Ctrl-C during an import up here would en
 
 import sys
 
+_OBJECTS_PER_COLLECTION = 50_000
+
 
 def main() -> None:
     try:
@@ -15,11 +17,14 @@ def main() -> None:
 
 
 def _run() -> int:
+    import gc
     import io
 
     from standoff.cli.failures import explained
     from standoff.cli.interrupts import interruptible
 
+    # The libraries and the compiler make millions of objects that live on. Looking them over less often saves seconds.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or pipe may lack a letter of a user's name for a radar.
         if isinstance(stream, io.TextIOWrapper):

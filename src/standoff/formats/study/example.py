@@ -55,8 +55,14 @@ def _heights_m() -> Floats:
     ripple = np.zeros_like(heights_m)
     for wave in range(36):
         length_km, bearing = 7 * 0.93**wave, 2.39996 * wave
-        along_km = east_km * np.sin(bearing) + north_km * np.cos(bearing)
-        ripple += length_km * np.sin(2 * np.pi * along_km / length_km + wave**2)
+        per_km = 2 * np.pi / length_km
+        east_rad, north_rad = (
+            per_km * east_km * np.sin(bearing),
+            per_km * north_km * np.cos(bearing) + wave**2,
+        )
+        ripple += length_km * np.sin(east_rad) * np.cos(north_rad) + length_km * np.cos(east_rad) * np.sin(
+            north_rad
+        )
     heights_m = np.maximum(heights_m + ripple * (0.1 + 0.004 * np.abs(heights_m)), 0)
     heights_m[_VOID] = np.nan
     return np.asarray(heights_m)
