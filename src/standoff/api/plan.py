@@ -170,6 +170,8 @@ def map_ceiling(
         box = None if bounds is None else _box(bounds)
         grid = _map_grid(scene, box, cell_m)
         executor = Executor(workers, scheduler, None if parts is None else Path(parts))
+        # First, while the bands take no memory yet.
+        relief = _relief_under(scene, grid)
         ceiling = compute_ceiling(scene, grid, options, executor, progress or _silent)
         if np.isnan(ceiling.bands[-1]).all():
             raise ArgumentError(
@@ -178,7 +180,6 @@ def map_ceiling(
         ceiling = replace(ceiling, tip_height_agl_m=tip_m)
         if cell_m and scene.terrain.rasters:
             ceiling = _with_finer(scene, ceiling, _terrain_grid_in(scene, box), executor, progress or _silent)
-        relief = _relief_under(scene, grid)
     return replace(
         ceiling,
         relief=relief,

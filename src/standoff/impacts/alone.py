@@ -22,7 +22,6 @@ from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.scene.beams import Lighting
 from standoff.scene.echoes.yearly_paths import YearlyPaths
 from standoff.scene.scene import Scene, scene_with
-from standoff.scene.vhf.signal import map_signal, route_signals
 from standoff.scene.waters.water import watches_the_sea
 from standoff.scene.waters.waterways import waterways
 from standoff.terrain.mosaic import Terrain
@@ -30,7 +29,7 @@ from standoff.terrain.mosaic import Terrain
 # These have no finding on a turbine.
 _OF_THE_WHOLE = ("lost_coverage", "spoilt_area")
 # What is the same whatever the turbines' sizes.
-_BY_PLACE = (Lighting, YearlyPaths, waterways, watches_the_sea, map_signal, route_signals)
+_BY_PLACE = (Lighting, YearlyPaths, waterways, watches_the_sea)
 
 
 def reaches(grades: Ints, grade: int) -> Bools:

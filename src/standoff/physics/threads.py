@@ -1,12 +1,14 @@
 """Spreads a kernel's tasks over ordinary threads.
 
-Numba's own threads do not survive a fork, and its portable pool aborts when two threads use it. These live only
-for one call, so a program may fork or call from any number of threads.
+Numba's own threads do not survive a fork, and its portable pool aborts when two threads use it. Here the caller does
+the work, and a pool's threads join in while they are free. A forked child gets a new pool.
 """
 
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
 from typing import Concatenate, ParamSpec
 
 import numpy as np
@@ -25,6 +27,15 @@ def thread_count() -> int:
     return max(min(cores, int(asked)), 1) if asked.isdecimal() else cores
 
 
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(os.cpu_count() or 1, thread_name_prefix="standoff")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
 def in_threads(
     count: int,
     least_each: int,
@@ -37,15 +48,19 @@ def in_threads(
     if count < 2 * least_each or (threads := min(thread_count(), count // least_each)) < 2:
         loop(tasks, *arguments, **keywords)
         return
-    # The calling thread takes its share, so one fewer is started. Each batch goes to whichever is free.
-    batches = iter(np.array_split(tasks, min(threads * _BATCHES_PER_THREAD, count)))
+    parts = min(threads * _BATCHES_PER_THREAD, count)
+    # Each batch goes to whichever thread is free.
+    batches = iter([tasks[count * part // parts : count * (part + 1) // parts] for part in range(parts)])
 
     def work() -> None:
         for batch in batches:
             loop(batch, *arguments, **keywords)
 
-    with ThreadPoolExecutor(threads - 1) as pool:
-        others = [pool.submit(work) for _ in range(threads - 1)]
-        work()
-        for other in others:
-            other.result()
+    helpers = []
+    # The pool takes no work once Python has begun to exit.
+    with suppress(RuntimeError):
+        helpers = [_pool().submit(work) for _ in range(threads - 1)]
+    work()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()

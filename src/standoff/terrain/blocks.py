@@ -66,6 +66,10 @@ class BlockCache:
     def close(self) -> None:
         self._files.close()
 
+    @property
+    def holds_all(self) -> bool:
+        return len(self.slots) <= self.capacity and bool((self.slots >= 0).all())
+
     def shelve(self) -> None:
         """Give up the pool, and keep the blocks that were used last, for this cache and for its copies."""
         slots = [slot for slot in np.argsort(-self._last_use) if self._block_in_slot[slot] >= 0]

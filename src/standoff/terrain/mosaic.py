@@ -245,6 +245,9 @@ class Terrain:
 
     def loaded(self, frames: Frames, legs: Legs, chosen: Ints, wanted: Bools | None = None) -> Iterator[Ints]:
         """The chosen legs, halved until a group's blocks fit in the cache. They are there when it is given."""
+        if wanted is None and self.cache.holds_all:
+            yield chosen
+            return
         if wanted is None:
             wanted = np.zeros(len(self.cache.slots), bool)
             survey(frames, legs, chosen, wanted)

@@ -109,7 +109,7 @@ def _alone(ratio_db: Floats) -> Sums:
 
 def map_cover(scene: Scene, station: Station, criteria: Criteria) -> MapCover:
     """Needs the station's budget."""
-    signal = scene.shared(map_signal, station.link)
+    signal = scene.of_ground(map_signal, station.link)
     scatter, heard = MapScatter(scene, station, signal), np.flatnonzero(signal.margin_db >= 0)
     sums = existing = Sums.of(np.empty((len(heard), 0)))
     lost_km2 = np.where(scatter.is_left_out, np.nan, 0.0)

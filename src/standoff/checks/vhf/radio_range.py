@@ -37,9 +37,9 @@ class RangeEvidence:
 
 
 def radio_range(scene: Scene, link: Link) -> Outcome:
-    station, signal = scene.shared(station_of, link), scene.shared(receiver_signal, link)
-    cover = None if station.lacks else scene.shared(map_signal, link)
-    routes = scene.shared(route_signals, link)
+    station, signal = scene.shared(station_of, link), scene.of_ground(receiver_signal, link)
+    cover = None if station.lacks else scene.of_ground(map_signal, link)
+    routes = scene.of_ground(route_signals, link)
     values = _values(station, signal, cover)
     verdict = _judge(values["margin_db"], station.wanted_db)
     row = Row("terrain", verdict, _reason(station, signal, values, verdict), values)

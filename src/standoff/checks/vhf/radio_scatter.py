@@ -38,7 +38,7 @@ def radio_scatter(scene: Scene, link: Link) -> Outcome:
     station = scene.shared(station_of, link)
     criteria = criteria_of(scene, station)
     receiver = receiver_scatter.at_receiver(scene, station, criteria)
-    routes = [route_cover(scene, station, criteria, one) for one in scene.shared(route_signals, link)]
+    routes = [route_cover(scene, station, criteria, one) for one in scene.of_ground(route_signals, link)]
     cover = None if station.lacks else map_cover(scene, station, criteria)
     to_remove = scene.turbines.id[receiver_scatter.fewest_to_remove(receiver, scene.turbines.is_existing)]
     found = ScatterEvidence(receiver, routes, cover, to_remove.tolist())

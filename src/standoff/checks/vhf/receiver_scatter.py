@@ -62,7 +62,7 @@ class FarmSums:
 
 
 def at_receiver(scene: Scene, station: Station, criteria: Criteria) -> AtReceiver:
-    signal, rx = scene.shared(receiver_signal, station.link), station.rx
+    signal, rx = scene.of_ground(receiver_signal, station.link), station.rx
     receiver = Points(*(np.array([value]) for value in Points.of(rx)))
     direct_m = np.hypot(signal.paths.length_m, rx.amsl_m - station.tx.amsl_m)
     scatter = scatter_at(scene, station, receiver, direct_m, np.array([signal.loss_db]), most=None)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from affine import Affine
 
 from standoff.engine.executor import Executor
 from standoff.engine.out_of_reach import note_left_out, warn_of_slips
@@ -57,14 +58,20 @@ class Ceiling:
         rows, columns = (max(round(count * scale), 2) for count in relief.values.shape)
         values = np.full((rows, columns), -1, np.float32)
         target = degree_grid(relief.south, relief.west, relief.north, relief.east, rows, columns).transform
+        # Blocks of under half a picture's cell are taken together first, which spares a copy of the whole band.
+        block = max(self.sheet.rows // (2 * rows), 1)
+        source = np.array(
+            [self.bands[LIMIT, top : top + block].min(axis=0) for top in range(0, self.sheet.rows, block)]
+        )
+        source = np.minimum.reduceat(source, np.arange(0, self.sheet.columns, block), axis=1)
+        source = np.nan_to_num(source, copy=False, nan=-1, posinf=1e6)
         frames = {
-            "src_transform": self.sheet.transform_for_gdal(),
+            "src_transform": self.sheet.transform_for_gdal() * Affine.scale(block),
             "src_crs": self.sheet.wkt,
             "dst_transform": target,
             "dst_crs": "EPSG:4326",
         }
         is_finer = self.sheet.rows > 1.5 * rows
-        source = np.nan_to_num(self.bands[LIMIT], nan=-1, posinf=1e6)
         reproject(
             source,
             values,

@@ -11,7 +11,7 @@ from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.earth import curvature_per_m
 from standoff.planning.ceiling.grid import RasterGrid
 from standoff.planning.ceiling.likeness import APART, Kinds, height_trait, kinds_of, range_trait, slope_trait
-from standoff.planning.ceiling.sweep import viewshed_of
+from standoff.planning.ceiling.sweep import rays_over
 from standoff.scene.placement import Site
 from standoff.scene.receiver.reach import reach_at
 from standoff.scene.routes import follow
@@ -49,7 +49,9 @@ def _to_radar(
     scene: Scene, radar: Radar, grid: RasterGrid, ground_m: Floats, reach_m: float
 ) -> Exposure | None:
     site = scene.site(radar)
-    view = viewshed_of(scene.terrain, site, scene.k_factor, grid, ground_m, min(reach_m, LONGEST_M), 0.0)
+    view = rays_over(scene.terrain, site, scene.k_factor, grid, min(reach_m, LONGEST_M), 0.0).view(
+        0, ground_m
+    )
     if not len(cells := np.flatnonzero(np.isfinite(view.hidden_agl_m))):
         return None
     hidden_m, range_m, ground_m = (one.ravel()[cells] for one in (view.hidden_agl_m, view.range_m, ground_m))
@@ -78,7 +80,9 @@ def _to_link(scene: Scene, link: Link, grid: RasterGrid, ground_m: Floats, reach
     apart_m = np.hypot(aside_m, along_m - np.clip(along_m, 0, length_m))
     if not len(cells := np.flatnonzero(np.isfinite(ground_m).ravel() & (apart_m <= reach_m))):
         return None
-    views = [viewshed_of(scene.terrain, end, scene.k_factor, grid, ground_m, np.inf, 0.0) for end in (tx, rx)]
+    views = [
+        rays_over(scene.terrain, end, scene.k_factor, grid, np.inf, 0.0).view(0, ground_m) for end in (tx, rx)
+    ]
     # What it scatters must come from one end and reach the other.
     hidden_m = np.maximum(*(view.hidden_agl_m.ravel()[cells] for view in views))
     past_gap = (views[0].past_gap | views[1].past_gap).ravel()[cells]

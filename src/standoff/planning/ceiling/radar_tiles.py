@@ -14,12 +14,11 @@ from standoff.model.impacts import GRADES
 from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
 from standoff.physics.arrays import Floats
-from standoff.physics.earth import curvature_per_m
 from standoff.physics.radar.pulse import unambiguous_range_m
 from standoff.physics.threads import in_threads
 from standoff.planning.ceiling.bands import Bands, ShownRanges, apply_zones
 from standoff.planning.ceiling.grid import RasterGrid
-from standoff.planning.ceiling.sweep import Viewshed, viewshed_of
+from standoff.planning.ceiling.sweep import Rays, rays_over
 from standoff.scene.placement import DEEPEST_POLDER_M
 from standoff.scene.scene import Scene, scene_with
 from standoff.scene.zones import height_rules
@@ -28,6 +27,7 @@ from standoff.terrain.geodesy import destination, range_and_bearing
 from standoff.terrain.mosaic import Terrain
 
 TILE_CELLS = 4_096
+_CELLS_PER_STRIP = 900_000
 # Its rows and columns in the whole map, and its own grid.
 _Tile = tuple[tuple[slice, slice], RasterGrid]
 
@@ -53,10 +53,11 @@ class CeilingOptions:
 
 @dataclass(frozen=True, eq=False)
 class TilePart:
-    # By row and column: the hidden height, the zones' limit, and where a gap makes those lower bounds.
-    hidden_agl_m: Floats
-    zone_agl_m: Floats
-    past_gap: np.ndarray
+    """What is slow to work out for one radar over one tile. It is far smaller than the tile's cells."""
+
+    rays: Rays
+    rules: Floats
+    shown: ShownRanges
     assumptions: tuple[Assumption, ...]
     warnings: tuple[str, ...]
 
@@ -78,24 +79,10 @@ class TileTask:
 
     def run(self, terrain: Terrain, _: Scene | None) -> TilePart:
         scene, (radar,) = scene_with(self.study, terrain), self.study.radars
-        site, ground_m = scene.site(radar), known_ground_amsl_m(scene, self.grid)
-        rules = _height_rules(scene, radar, self.options, self.grid)
+        site, rules = scene.site(radar), _height_rules(scene, radar, self.options, self.grid)
         reach_m = _reach_m(scene, radar, rules)
-        view = viewshed_of(
-            terrain, site, scene.k_factor, self.grid, ground_m, reach_m, self.options.least_spacing_m
-        )
-        in_threads(
-            len(ground_m),
-            32,
-            apply_zones,
-            view,
-            ground_m,
-            rules,
-            float(site.amsl_m),
-            curvature_per_m(scene.k_factor),
-            _shown(scene, radar),
-        )
-        return TilePart(*view, tuple(scene.assumptions), tuple(scene.warnings))
+        rays = rays_over(terrain, site, scene.k_factor, self.grid, reach_m, self.options.least_spacing_m)
+        return TilePart(rays, rules, _shown(scene, radar), tuple(scene.assumptions), tuple(scene.warnings))
 
 
 class _Work(NamedTuple):
@@ -155,13 +142,23 @@ def radar_bands(
     firsts = _blank_uncovered(whole, bands, tiles, work)
     for done, part in enumerate(executor.run([one.task for one in work], whole)):
         one = work[done]
-        zoned = Viewshed(part.hidden_agl_m, part.zone_agl_m, part.past_gap)
-        bands.lower(*one.corner, zoned, one.radar, is_first=firsts.get(one.tile) is one)
+        _lower_by_strips(whole, bands, one, part, is_first=firsts.get(one.tile) is one)
         whole.assumptions |= dict.fromkeys(part.assumptions)
         whole.warnings |= dict.fromkeys(part.warnings)
         progress(done + 1, len(work), radars[one.radar - 1].name)
     reaching = {one.radar for one in work}
     return bands.finished(), [radar for number, radar in enumerate(radars, start=1) if number not in reaching]
+
+
+def _lower_by_strips(whole: Scene, bands: Bands, work: _Work, part: TilePart, is_first: bool) -> None:
+    """A few rows at a time, so that only the bands are held whole."""
+    grid, rays, (corner_row, corner_column) = work.task.grid, part.rays, work.corner
+    rows = _CELLS_PER_STRIP // grid.columns + 1
+    for top in range(0, grid.rows, rows):
+        ground_m = known_ground_amsl_m(whole, grid.window(top, 0, min(rows, grid.rows - top), grid.columns))
+        view, beam = rays.view(top, ground_m), (rays.antenna_amsl_m, rays.curvature_per_m)
+        in_threads(len(ground_m), 32, apply_zones, view, ground_m, part.rules, *beam, part.shown)
+        bands.lower(corner_row + top, corner_column, view, work.radar, is_first)
 
 
 def _plan_work(

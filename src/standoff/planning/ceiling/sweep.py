@@ -19,7 +19,7 @@ from standoff.terrain.horizons import Horizons, trace_horizons
 from standoff.terrain.mosaic import Terrain
 
 # Positions are exact at lattice points about this far apart, and interpolated between them.
-_LATTICE_M = 1_000.0
+_LATTICE_M = 1_500.0
 # At the far corner, rays are at most so many of the terrain's cells apart, and at most this angle.
 _SPACING_CELLS, _SPACING_RAD = 1.5, 1 / 2_000
 _FEWEST_RAYS, _MOST_RAYS, _MOST_STEPS = 64, 24_000, 3_000
@@ -45,36 +45,43 @@ class _Lattice(NamedTuple):
     turn_rad: Floats
 
 
-def viewshed_of(
-    terrain: Terrain,
-    site: Site,
-    k_factor: float,
-    grid: RasterGrid,
-    ground_amsl_m: Floats,
-    reach_m: float,
-    least_spacing_m: float,
-) -> Viewshed:
+class Rays(NamedTuple):
+    """The horizons round a radar, and what finds each cell of a grid among them."""
+
+    horizons: Horizons
+    first_rad: float
+    rays_per_rad: float
+    # Ahead and to the right of the radar, at every so many cells.
+    lattice_m: Floats
+    every: int
+    antenna_amsl_m: float
+    curvature_per_m: float
+    reach_m: float
+
+    def view(self, top: int, ground_amsl_m: Floats) -> Viewshed:
+        """Of some whole rows of the grid, from `top` on."""
+        view = Viewshed(
+            np.empty_like(ground_amsl_m), np.empty_like(ground_amsl_m), np.empty(ground_amsl_m.shape, bool)
+        )
+        in_threads(len(ground_amsl_m), 32, _fill, view, self, top, ground_amsl_m)
+        return view
+
+
+def rays_over(
+    terrain: Terrain, site: Site, k_factor: float, grid: RasterGrid, reach_m: float, least_spacing_m: float
+) -> Rays:
     lattice = _polar_lattice(site, grid)
     ray_rad, horizons = _trace_fan(terrain, site, k_factor, lattice, reach_m, least_spacing_m)
-    view = Viewshed(
-        np.empty_like(ground_amsl_m), np.empty_like(ground_amsl_m), np.empty(ground_amsl_m.shape, bool)
-    )
-    in_threads(
-        len(view[0]),
-        32,
-        _fill,
-        view,
+    return Rays(
         horizons,
-        float(ray_rad[0]),
-        (len(ray_rad) - 1) / float(ray_rad[-1] - ray_rad[0]),
-        lattice.range_m * np.stack([np.cos(lattice.turn_rad), np.sin(lattice.turn_rad)]),
-        lattice.every,
-        ground_amsl_m,
-        float(site.amsl_m),
-        1 / (2 * k_factor * EARTH_RADIUS_M),
-        min(reach_m, 1e30),
+        first_rad=float(ray_rad[0]),
+        rays_per_rad=(len(ray_rad) - 1) / float(ray_rad[-1] - ray_rad[0]),
+        lattice_m=lattice.range_m * np.stack([np.cos(lattice.turn_rad), np.sin(lattice.turn_rad)]),
+        every=lattice.every,
+        antenna_amsl_m=float(site.amsl_m),
+        curvature_per_m=1 / (2 * k_factor * EARTH_RADIUS_M),
+        reach_m=float(min(reach_m, 1e30)),
     )
-    return view
 
 
 def _polar_lattice(site: Site, grid: RasterGrid) -> _Lattice:
@@ -200,24 +207,20 @@ def _heights(
 
 
 @kernel
-def _fill(
-    tasks: Ints,
-    view: Viewshed,
-    horizons: Horizons,
-    first_rad: float,
-    rays_per_rad: float,
-    lattice_m: Floats,
-    every: int,
-    ground_m: Floats,
-    antenna_m: float,
-    curvature: float,
-    reach_m: float,
-) -> None:
-    hidden_m, range_m, past_gap = view
+def _fill(tasks: Ints, view: Viewshed, rays: Rays, top: int, ground_m: Floats) -> None:
+    (hidden_m, range_m, past_gap), lattice_m, every = view, rays.lattice_m, rays.every
+    line_m = np.empty((2, (lattice_m.shape[2] - 1) * every + 1), np.float32)
     for row in tasks:
-        line_m, i = np.empty((2, (lattice_m.shape[2] - 1) * every + 1), np.float32), row // every
+        i, share = (top + row) // every, (top + row) % every / every
         for axis in range(2):
-            _spread(lattice_m[axis, i], lattice_m[axis, i + 1], row % every / every, every, line_m[axis])
+            _spread(lattice_m[axis, i], lattice_m[axis, i + 1], share, every, line_m[axis])
         _polar(line_m[0], line_m[1], range_m[row], hidden_m[row])
-        _look_up(horizons, first_rad, rays_per_rad, range_m[row], hidden_m[row], past_gap[row])
-        _heights(hidden_m[row], range_m[row], ground_m[row], antenna_m, curvature, reach_m)
+        _look_up(rays.horizons, rays.first_rad, rays.rays_per_rad, range_m[row], hidden_m[row], past_gap[row])
+        _heights(
+            hidden_m[row],
+            range_m[row],
+            ground_m[row],
+            rays.antenna_amsl_m,
+            rays.curvature_per_m,
+            rays.reach_m,
+        )

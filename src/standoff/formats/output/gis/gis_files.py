@@ -1,6 +1,8 @@
 """Writes rasters and shapes for GIS programs."""
 
 import json
+import shutil
+import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,24 +23,39 @@ def write_cog(
     tags: Mapping[str, str],
 ) -> None:
     """A cloud-optimised GeoTIFF of 32-bit floats, with NaN as nodata."""
+    # Overviews pick cells: a mean would blur limits and invent numbers of radars.
+    options = {"compress": "deflate", "level": 1, "resampling": "nearest", "num_threads": "all_cpus"}
+    # The overviews' draft would otherwise be packed and unpacked again.
+    settings = rasterio.Env(COG_TMP_COMPRESSION="NONE", GDAL_CACHEMAX=40 * 2**20)
+    with settings, tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "draft.tif")
+        with rasterio.open(_written_plainly(Path(folder), bands, transform), "r+") as raster:
+            raster.crs, raster.nodata, raster.descriptions = wkt, np.nan, tuple(band_names)
+            raster.update_tags(**tags, made_by="Standoff")
+            try:
+                rasterio.shutil.copy(raster, draft, driver="COG", **options)
+            finally:
+                # GDAL does not report a full disk as such, and Python does.
+                Path(folder, "probe").write_bytes(bytes(2**16))
+        shutil.copyfile(draft, path)
+
+
+def _written_plainly(folder: Path, bands: NDArray[Any], transform: Sequence[float]) -> Path:
+    """As bare numbers, with a VRT. A raster in memory would be a second copy of what may be a gigabyte."""
     count, height, width = bands.shape
-    shape = {
-        "count": count,
-        "height": height,
-        "width": width,
-        "crs": wkt,
-        "transform": rasterio.Affine(*transform[:6]),
-    }
-    with rasterio.open("", "w+", driver="MEM", dtype="float32", nodata=np.nan, **shape) as raster:
-        raster.write(bands.astype(np.float32, copy=False))
-        raster.descriptions = tuple(band_names)
-        raster.update_tags(**tags, made_by="Standoff")
-        # GDAL does not report a full disk as such, so Python writes the file.
-        with rasterio.MemoryFile() as draft:
-            # Overviews pick cells: a mean would blur limits and invent numbers of radars.
-            options = {"compress": "deflate", "level": 1, "resampling": "nearest", "num_threads": "all_cpus"}
-            rasterio.shutil.copy(raster, draft.name, driver="COG", **options)
-            path.write_bytes(draft.getbuffer())
+    layers = "".join(
+        f'<VRTRasterBand dataType="Float32" band="{band + 1}" subClass="VRTRawRasterBand">'
+        '<SourceFilename relativeToVRT="1">cells</SourceFilename><ByteOrder>LSB</ByteOrder>'
+        f"<ImageOffset>{4 * band * height * width}</ImageOffset></VRTRasterBand>"
+        for band in range(count)
+    )
+    place = ", ".join(str(float(number)) for number in rasterio.Affine(*transform[:6]).to_gdal())
+    (folder / "cells").write_bytes(np.ascontiguousarray(bands, "<f4").data)
+    (folder / "cells.vrt").write_text(
+        f'<VRTDataset rasterXSize="{width}" rasterYSize="{height}">'
+        f"<GeoTransform>{place}</GeoTransform>{layers}</VRTDataset>"
+    )
+    return folder / "cells.vrt"
 
 
 def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping[str, Any]]]) -> None:
