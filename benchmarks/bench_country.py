@@ -1,4 +1,4 @@
-"""Every US turbine against every NEXRAD site: line of sight and zones to 230 km.
+"""Every US turbine against every NEXRAD site: every check and grade to 230 km.
 
 The terrain is not that of the USA: one real 3″ tile is linked under every name, and the antennas stand 30 m above it.
 """
@@ -19,7 +19,6 @@ name = "USA"
 [terrain]
 files = ["tiles/*.hgt"]
 [scope]
-checks = ["line_of_sight", "zone"]
 radar_reach = "230 km"
 [[farm]]
 name = "USWTDB"

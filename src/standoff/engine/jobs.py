@@ -276,6 +276,7 @@ class JobTask:
     turbine_ground: TurbineGround
     # It holds on to its scene, to draw when asked and to serve a later assessment. A large study could not afford to.
     lingers: bool = False
+    is_one_of_many: bool = False
 
     @cached_property
     def study(self) -> Study:
@@ -296,11 +297,14 @@ class JobTask:
 
     @property
     def identity(self) -> object:
-        return self.job.victim.name, self.job.checks, self.turbine_ground.doubt[self.job.turbines].tolist()
+        doubts = self.turbine_ground.doubt[self.job.turbines].tolist()
+        return self.job.victim.name, self.job.checks, doubts, self.is_one_of_many
 
     def packed(self) -> "JobTask":
         job = replace(self.job, turbines=np.arange(len(self.job.turbines)))
-        return JobTask(job, self.study, self.turbine_ground.take(self.job.turbines))
+        return replace(
+            self, job=job, whole=self.study, turbine_ground=self.turbine_ground.take(self.job.turbines)
+        )
 
     def run(self, terrain: Terrain, whole: Scene | None) -> Part:
         # Jobs on all the turbines share one scene, and with it each radar's profiles.
@@ -314,6 +318,7 @@ class JobTask:
         else:
             memory = whole.memory if whole and self.lingers else None
             scene = Scene(self.study, terrain, self.turbine_ground.take(self.job.turbines), memory)
+            scene.is_one_of_many = self.is_one_of_many
         outcomes = tuple(
             check.run(scene, self.job.victim) for check in CHECKS if check.name in self.job.checks
         )

@@ -11,7 +11,7 @@ from standoff.engine.executor import Executor
 from standoff.engine.jobs import Job, JobTask, NothingToAssessError, Part, placed_jobs, scoped
 from standoff.engine.out_of_reach import is_off_terrain
 from standoff.engine.reuse import Done, start_from
-from standoff.model.assessment import Assessment
+from standoff.model.assessment import LARGE_VICTIMS, Assessment
 from standoff.model.layers import Relief
 from standoff.model.link import Link
 from standoff.model.radars.radar import Radar
@@ -124,8 +124,15 @@ def _tasks(whole: Scene, jobs: list[Job]) -> list[JobTask]:
     radars = tuple(radar for radar in study.radars if not is_off_terrain(whole.terrain, radar))
     grounded = study if len(radars) == len(study.radars) else replace(study, radars=radars)
     is_small = sum(len(job.turbines) for job in jobs) <= _MOST_PAIRS_HELD
+    are_many = not is_small and len(jobs) > LARGE_VICTIMS
     return [
-        JobTask(job, grounded if isinstance(job.victim, Radar) else study, whole.turbine_ground, is_small)
+        JobTask(
+            job,
+            grounded if isinstance(job.victim, Radar) else study,
+            whole.turbine_ground,
+            is_small,
+            are_many,
+        )
         for job in jobs
     ]
 

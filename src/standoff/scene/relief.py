@@ -46,6 +46,6 @@ def sample_relief(terrain: Terrain, south: float, west: float, north: float, eas
     rows, columns = max(int(height_m / cell_m), 2), max(int(width_m / cell_m), 2)
     lat, lon = Grid.centres(south, west, north, east, rows, columns)
     with terrain.thinned(cell_m) as coarse:
-        strips = [coarse.ground(strip, lon) for strip in np.array_split(lat, rows // 25 + 1)]
+        strips = [coarse.ground(strip, lon) for strip in np.array_split(lat, rows // 60 + 1)]
     amsl_m = np.concatenate([strip.amsl_m for strip in strips], dtype=np.float32)
     return Relief(south, west, north, east, amsl_m, np.concatenate([strip.is_sea for strip in strips]))

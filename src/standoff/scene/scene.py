@@ -77,6 +77,8 @@ class Scene:
 
     # False where only grades are wanted. A check may then leave out its remedies.
     seeks_remedies = True
+    # For one of so many radars that few get a chapter. Figures that take long are then left out.
+    is_one_of_many = False
 
     def __init__(
         self, study: Study, terrain: Terrain, turbine_ground: TurbineGround, memory: Memory | None = None

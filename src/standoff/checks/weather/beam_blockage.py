@@ -23,7 +23,9 @@ def beam_blockage(scene: Scene, radar: Radar) -> Outcome:
     reasons = [_reason(blockage, verdict[i], tilt_lists[i], limit, i) for i in range(len(verdict))]
     values = _values(blockage, tilt_lists)
     table = scene.per_turbine("beam_blockage", radar.name, verdict, reasons, values, blockage.lines)
-    return Outcome([table], draw=lambda: Drawing(evidence=[blockage.panorama()]))
+    return Outcome(
+        [table], draw=lambda: Drawing(evidence=[] if scene.is_one_of_many else [blockage.panorama()])
+    )
 
 
 def _judge(blockage: Blockage, limit: float) -> Ints:

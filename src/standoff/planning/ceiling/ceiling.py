@@ -1,11 +1,10 @@
 """How tall may one build, at every cell of a map?"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from affine import Affine
 
 from standoff.engine.executor import Executor
 from standoff.engine.out_of_reach import note_left_out, warn_of_slips
@@ -65,8 +64,15 @@ class Ceiling:
         )
         source = np.minimum.reduceat(source, np.arange(0, self.sheet.columns, block), axis=1)
         source = np.nan_to_num(source, copy=False, nan=-1, posinf=1e6)
+        coarse = replace(
+            self.sheet,
+            across=block * self.sheet.across,
+            down=block * self.sheet.down,
+            rows=len(source),
+            columns=source.shape[1],
+        )
         frames = {
-            "src_transform": self.sheet.transform_for_gdal() * Affine.scale(block),
+            "src_transform": coarse.transform_for_gdal(),
             "src_crs": self.sheet.wkt,
             "dst_transform": target,
             "dst_crs": "EPSG:4326",
