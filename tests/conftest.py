@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import standoff
+from tile_buckets import serving_buckets
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -82,6 +83,14 @@ def visit(browser):
     for page in pages:
         page.close()
     assert faults == []
+
+
+@pytest.fixture
+def buckets(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("standoff.terrain.fetching.download.RETRY_AFTER_S", (0, 0))
+    with serving_buckets(tmp_path_factory.mktemp("buckets")) as served:
+        yield served
 
 
 @pytest.fixture

@@ -1,18 +1,13 @@
 """`standoff terrain`, against a loopback server laid out as the publisher's buckets are."""
 
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-
-import numpy as np
 import pytest
 import rasterio
-from affine import Affine
 
 import standoff
-from scenes import assessed, layout, place, radar, values, verdicts, write_grid, write_study
-from standoff.terrain.fetching import download
+from scenes import assessed, layout, place, radar, values, verdicts, write_study
 from standoff.terrain.fetching.copernicus import GLO_30, GLO_90
 from standoff.terrain.fetching.tiles import Tile, tiles_along
+from tile_buckets import path_of
 
 # The radar is in N60E010, and the turbine 60 km east of it in N60E011.
 SITE = (60.5, 10.5)
@@ -20,58 +15,6 @@ TURBINE = layout((90, 60_000, 40, 60), origin=SITE)
 RADARS = [radar(lat=SITE[0], lon=SITE[1])]
 TERRAIN = {"files": ["copernicus/glo30/*.tif"]}
 WEST, EAST = "N60_00_E010_00", "N60_00_E011_00"
-ELSEWHERE = [f"S{lat:02d}_00_W{lon:03d}_00" for lat in range(1, 75) for lon in range(1, 181)]
-ELSEWHERE += [name.replace("W", "E") for name in ELSEWHERE]
-
-
-class Buckets:
-    """Serves `files`. Each fault of a path spoils one answer."""
-
-    def __init__(self, folder):
-        self.folder, self.files, self.faults, self.asked = folder, {}, {}, []
-
-    def publish(self, resolution, *tiles):
-        prefix = f"Copernicus_DSM_COG_{resolution // 3}"
-        names = [f"{prefix}_{tile}_DEM\r\n" for tile in (*ELSEWHERE, *tiles)]
-        self.files[f"/{resolution}/tileList.txt"] = "".join(names).encode()
-        for tile in tiles:
-            grid = Affine(1 / 600, 0, int(tile[8:11]) - 1 / 1200, 0, -1 / 1200, 61 + 1 / 2400)
-            file = write_grid(self.folder / "tile.tif", np.zeros((1200, 600), "f4"), grid, compress="deflate")
-            self.files[path_of(resolution, tile)] = file.read_bytes()
-
-
-def path_of(resolution, tile):
-    name = f"Copernicus_DSM_COG_{resolution // 3}_{tile}_DEM"
-    return f"/{resolution}/{name}/{name}.tif"
-
-
-@pytest.fixture
-def buckets(tmp_path_factory, monkeypatch):
-    served = Buckets(tmp_path_factory.mktemp("buckets"))
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            served.asked.append(self.path)
-            fault, body = (served.faults.get(self.path) or [None]).pop(), served.files.get(self.path)
-            if body is None or isinstance(fault, int):
-                self.send_error(fault or 404)
-                return
-            body = {"page": b"<html>Log in</html>", "half": body[: len(body) // 2]}.get(fault, body)
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            self.wfile.write(body[:-9] if fault == "cut" else body)
-
-        def log_message(self, *_):
-            pass
-
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "RETRY_AFTER_S", (0, 0))
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        served.url = f"http://127.0.0.1:{server.server_port}/{{resolution}}"
-        yield served
-        server.shutdown()
 
 
 @pytest.fixture

@@ -34,6 +34,7 @@ class Trial:
 
     before: Version
     title: str
+    lead: str
     lines: Sequence[str]
 
 
@@ -89,9 +90,9 @@ class Session:
             is_saved = not self.files.unsaved(draft) and draft == self.saved.reading.draft
             self._show(self.saved if is_saved else Version(self.files.read(draft)))
 
-    def begin_trial(self, reading: Reading, title: str, lines: Sequence[str]) -> None:
+    def begin_trial(self, reading: Reading, title: str, lead: str, lines: Sequence[str]) -> None:
         self.require_settled()
-        self.trial, self.current = Trial(self.current, title, lines), Version(reading)
+        self.trial, self.current = Trial(self.current, title, lead, lines), Version(reading)
 
     def end_trial(self, is_accepted: bool) -> None:
         if trial := self.trial:

@@ -165,7 +165,8 @@ def _gaps(model: type[Section], table: Mapping[str, Any], prefix: str = "") -> d
     if issubclass(model, Antenna) and "altitude" not in table:
         needed.add("height")
     gaps = {prefix + key: "This is needed." for key in model.field_names() if key in needed - table.keys()}
-    if model is Radar and gaps.pop("kind", None):
+    if model is Radar and "kind" in gaps:
+        del gaps["kind"]
         gaps["preset"] = "Choose a preset, or else a kind."
     for end in ("tx", "rx") if model is Link else ():
         if isinstance(keys := table.get(end, {}), dict):

@@ -98,13 +98,14 @@ class Try(Action):
             result = finished(workspace, self.kind).result
             if self.kind == "repair":
                 reading = with_turbine_changes(session.files, session.current.reading, result["private"])
-                session.begin_trial(reading, "Repair", [result["lead"], *result["changes"]])
+                session.begin_trial(reading, "Repair", result["lead"], result["changes"])
             elif self.cure < len(result["cures"]):
                 cure = result["cures"][self.cure]
                 reading = session.files.read(with_cure(session.draft, result["private"][self.cure]))
                 if reading.fault:
                     raise InputError(reading.fault)
-                session.begin_trial(reading, cure["title"], [f"It costs: {cost}" for cost in cure["costs"]])
+                lead = "What it costs:" if cure["costs"] else "It has no cost that Standoff can tell."
+                session.begin_trial(reading, cure["title"], lead, cure["costs"])
         return None
 
 

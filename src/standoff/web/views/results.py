@@ -105,6 +105,7 @@ def layers_view(assessment: Assessment) -> list[dict[str, Any]]:
     frame, owners = frame_of(assessment.study), [one.name for one in ranked_victims(assessment)[:_MOST_DRAWN]]
     return [
         frame.layer(layer) | {"stays": layer.name.startswith(("Zones", "Corridor"))}
-        for layer in assessment.layers
-        if layer.owner in owners
+        for owner in owners
+        if owner in assessment.drawings
+        for layer in assessment.drawings[owner]().layers
     ]

@@ -64,7 +64,7 @@ def _status(workspace: Workspace, session: Session) -> dict[str, Any]:
         "undo": session.history.undo_label,
         "redo": session.history.redo_label,
         "notice": workspace.notice,
-        "trial": trial and {"title": trial.title, "lines": trial.lines},
+        "trial": trial and {"title": trial.title, "lead": trial.lead, "lines": trial.lines},
         "assessing": workspace.assessor.progress(),
         "jobs": {kind: _job(job, session) for kind, job in workspace.jobs.by_kind.items()},
     }

@@ -5,7 +5,7 @@ import { store, subscribe, turbines } from "../store.js";
 
 // The turbines' canvas is drawn anew for each view, so it could not follow an animated zoom.
 export const map = newMap({ zoomAnimation: false, minZoom: 1, doubleClickZoom: false }).setView([30, 0], 2);
-new ResizeObserver(() => map.invalidateSize({ animate: false })).observe(map.getContainer());
+new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
 map.on("moveend", () => placeLabels(map));
 
 // To a tenth of a metre, as it is saved.

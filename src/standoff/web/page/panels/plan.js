@@ -13,7 +13,7 @@ import { store, subscribe, turbines, update } from "../store.js";
 const CELLS_ACROSS = 700, OUT_OF_DATE = "The study has changed since, so this is no longer shown.";
 const AVOID = { concern: "Out of every radar's sight", conflict: "Outside zones and links", slight: "Graded none", moderate: "Graded under moderate", severe: "Graded under severe" };
 const CLEAR = {
-  best: "Every conflict, and what concerns it can", conflict: "Every conflict", concern: "Every conflict and concern",
+  best: "Conflicts, and concerns if it can", conflict: "Every conflict", concern: "Every conflict and concern",
   severe: "Until under severe", moderate: "Until under moderate", slight: "Until graded none",
 };
 
@@ -75,8 +75,8 @@ const plans = element("fieldset", "bare",
     planForm("repair", [choice("clear", "What to clear", CLEAR)], repairLimits, "Repair", () => ({}), (result) => result.changes.length && jobOf("repair").isCurrent && !store.moving && tryOut("repair")), repaired),
   curesPart,
 );
-const notReady = caption();
-byId("plan").append(notReady, plans);
+const notReady = caption(), onTrial = element("div");
+byId("plan").append(notReady, onTrial, plans);
 
 export async function findCures(victim) {
   closeEditor();
@@ -95,20 +95,21 @@ function cureCard({ title, source, before, grade, wins, costs }, index) {
     wins.length ? caption(`Wins: ${wins.join("; ")}.`) : "", costs.length ? caption(`Costs: ${costs.join("; ")}.`) : "");
 }
 
-// During a trial the result is of the layout before it, and comes back if the trial is dropped.
 function showResult(node, kind, build) {
-  const job = jobOf(kind), isShown = job?.result && !job.result.error, isOnTrial = Boolean(store.status.trial);
-  rebuild(node, [isShown && job.number, job?.isCurrent, isOnTrial], () => {
+  const job = jobOf(kind), isShown = job?.result && !job.result.error;
+  rebuild(node, [isShown && job.number, job?.isCurrent], () => {
     if (!isShown) return [];
-    return job.isCurrent ? build(job.result, job) : isOnTrial ? [] : caption(OUT_OF_DATE);
+    return job.isCurrent ? build(job.result, job) : caption(OUT_OF_DATE);
   });
 }
 
 subscribe(() => {
   if (store.tab !== "plan") return;
   const { terrainKey, radars, lines } = store.parts.study, isReady = terrainKey && radars.length + lines.length;
-  notReady.textContent = store.status.trial ? "Accept or drop the change on trial first." : isReady ? "" : "The study needs terrain, and a radar or a link, first.";
-  plans.disabled = Boolean(notReady.textContent);
+  const { trial } = store.status;
+  notReady.textContent = isReady ? "" : "The study needs terrain, and a radar or a link, first.";
+  Object.assign(plans, { disabled: !isReady, hidden: Boolean(trial) });
+  rebuild(onTrial, trial, () => (trial ? part(`On trial: ${trial.title}`, [], element("p", "", trial.lead), bullets(trial.lines), caption("Accept it or drop it, over the map.")) : []));
   for (const [key, text] of Object.entries(usualSize())) new Map(shadeFields).get(key).input.placeholder = text;
   const names = store.assessed?.results.victims.map((one) => one.name) ?? [], chosen = victims.value;
   rebuild(victims, names, () => names.map((name) => new Option(name, name, false, name === chosen)));

@@ -1,9 +1,10 @@
 // A repair or a cure that is on show, to be accepted or dropped.
-import { bullets, button, byId, element, rebuild } from "../dom.js";
-import { closeEditor } from "../forms/editor.js";
+import { button, byId, element, rebuild } from "../dom.js";
+import { show } from "../drawing/map.js";
 import { stopPicking } from "../drawing/picking.js";
+import { closeEditor } from "../forms/editor.js";
 import { change, orToast } from "../server.js";
-import { store, subscribe } from "../store.js";
+import { store, subscribe, turbines, turbinesOf, update } from "../store.js";
 
 const panel = byId("trial");
 
@@ -12,15 +13,18 @@ async function end(accept) {
   byId(`tab-${store.tab}`).focus();
 }
 
-subscribe(() => {
-  const { trial } = store.status, isNew = trial && !panel.children.length;
-  rebuild(panel, trial, () => (trial ? [
-    element("div", "row", element("b", "rest", `On trial: ${trial.title}`), button("Accept", () => end(true), "primary"), button("Drop", () => end(false))),
-    trial.lines.length ? Object.assign(element("div", "lines", element("p", "", trial.lines[0]), bullets(trial.lines.slice(1))), { tabIndex: 0 }) : "",
-  ] : []));
-  if (!isNew) return;
+function begin() {
   stopPicking();
   closeEditor();
-  // Only from the form that began it: a key meant for something else must not accept it.
-  if (byId("plan").contains(document.activeElement) || document.activeElement === document.body) panel.querySelector("button").focus();
+  const isChanged = (old) => ["lat", "lon", "hub"].some((key) => turbines().get(old.id)?.[key] !== old[key]);
+  show([...turbinesOf(store.parts.baselineTurbines).values()].filter(isChanged).map(({ lat, lon }) => [lat, lon]));
+  // Not a button: a key that was meant for something else must not accept it.
+  panel.focus();
+  update({ tab: "plan" });
+}
+
+subscribe(() => {
+  const { trial } = store.status, isNew = trial && !panel.children.length;
+  rebuild(panel, trial, () => (trial ? [element("b", "rest", `On trial: ${trial.title}`), button("Accept", () => end(true), "primary"), button("Drop", () => end(false))] : []));
+  if (isNew) queueMicrotask(begin);
 });
