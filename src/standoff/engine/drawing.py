@@ -27,13 +27,14 @@ class Ready(Generic[_Value]):
 class Later(Generic[_Value]):
     """A value that is worked out on a terrain when it is first called for, or sent to another process."""
 
-    def __init__(self, terrain: Terrain, make: Callable[[], _Value]) -> None:
-        self._state: tuple[Terrain, Callable[[], _Value]] | Ready[_Value] = terrain, make
+    def __init__(self, terrain: Terrain, make: Callable[[], _Value], lease: object = None) -> None:
+        """A scene's `lease` is held until then."""
+        self._state: tuple[Terrain, Callable[[], _Value], object] | Ready[_Value] = terrain, make, lease
 
     def __call__(self) -> _Value:
         if isinstance(state := self._state, Ready):
             return state.value
-        terrain, make = state
+        terrain, make, _ = state
         with terrain.reopened():
             # Another thread may have been first.
             ready = self._state = self._state if isinstance(self._state, Ready) else Ready(make())

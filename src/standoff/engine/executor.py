@@ -93,6 +93,7 @@ class Executor:
             with self._client() as client:
                 yield lambda task: client.submit(_on_worker, task.packed(), pure=False), _TASKS_AHEAD
         elif threads > 1:
+            whole.terrain.cache.shelve()
             pool = ThreadPoolExecutor(threads)
             try:
                 yield lambda task: pool.submit(_in_thread, task, whole, self.parts is None), _TASKS_AHEAD

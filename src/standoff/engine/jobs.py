@@ -327,7 +327,9 @@ class JobTask:
         impacts = tuple(impacts_on(scene, self.job.victim, outcomes))
         tables = tuple(table for outcome in outcomes for table in outcome.tables)
         notes = tuple(scene.assumptions), tuple(scene.warnings)
-        draw = partial(drawing_of, self.job.victim.name, outcomes, terrain)
-        return Part(
-            tables, impacts, *notes, Later(terrain, draw) if whole and self.lingers else Ready(draw())
-        )
+        name, lease = self.job.victim.name, scene.lease()
+        if whole and self.lingers:
+            return Part(
+                tables, impacts, *notes, Later(terrain, partial(drawing_of, name, outcomes, terrain), lease)
+            )
+        return Part(tables, impacts, *notes, Ready(drawing_of(name, outcomes, terrain)))

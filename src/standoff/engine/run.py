@@ -18,7 +18,6 @@ from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
 from standoff.model.words import listed
 from standoff.scene.ground_warnings import antenna_warnings, overlap_warnings
-from standoff.scene.memory import Memory
 from standoff.scene.placement import antennas_of, place_turbines
 from standoff.scene.relief import study_points
 from standoff.scene.scene import Scene
@@ -44,7 +43,7 @@ def run_checks(
         given, reuse.done if reuse and isinstance(reuse.done, Done) else None
     )
     with terrain:
-        whole = Scene(study, terrain, place_turbines(terrain, study), memory)
+        whole = Scene(study, terrain, place_turbines(terrain, study, memory), memory)
         notes = Scene(study, terrain, whole.turbine_ground, memory)
         jobs, parts = placed_jobs(notes), list[Part]()
         # A site that does not fit the terrain is refused before any work is done.
@@ -65,7 +64,7 @@ def run_checks(
         )
     terrain.cache.shelve()
     memory.forget_earlier()
-    done = Done(given, tasks, parts, memory if tasks[0].lingers else Memory(), terrain)
+    done = Done(given, tasks, parts, memory, terrain)
     return _assessment(done, notes, Later(terrain, partial(relief_of, terrain, *points)))
 
 

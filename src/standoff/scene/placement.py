@@ -13,9 +13,10 @@ from standoff.model.study import Study, ships_waypoints
 from standoff.model.turbines import Texts
 from standoff.model.words import counted, listed
 from standoff.physics.arrays import Bools, Floats, Ints
+from standoff.scene.memory import Memory, row_names
 from standoff.terrain.files.void_codes import DEEPEST_LAND_M
 from standoff.terrain.geodesy import earth_centred_m, place_name, range_and_bearing, tile_name
-from standoff.terrain.mosaic import Terrain
+from standoff.terrain.mosaic import Ground, Terrain
 
 _NEAR_M, _FAR_M = 300_000.0, 1_000_000.0
 DEEPEST_POLDER_M = -7.0
@@ -122,9 +123,18 @@ def _is_under_all_land(terrain: Terrain, lat: Floats, lon: Floats, ground_m: Flo
     return is_deep
 
 
-def place_turbines(terrain: Terrain, study: Study) -> TurbineGround:
+def _ground_under(terrain: Terrain, lat: Floats, lon: Floats, memory: Memory) -> Ground:
+    def look_up(new: Ints) -> Floats:
+        ground = terrain.ground(lat[new], lon[new])
+        return np.column_stack([ground.amsl_m, ground.surface])
+
+    amsl_m, surface = memory.rows(Ground, row_names(lat, lon), look_up).T.copy()
+    return Ground(amsl_m, surface.astype(np.int8))
+
+
+def place_turbines(terrain: Terrain, study: Study, memory: Memory | None = None) -> TurbineGround:
     turbines = study.turbines
-    ground = terrain.ground(turbines.lat, turbines.lon)
+    ground = _ground_under(terrain, turbines.lat, turbines.lon, memory or Memory())
     doubt, warnings = np.full(len(turbines), "", object), []
     doubt[np.isnan(turbines.rotor_diameter_m)] = "No rotor_diameter is given for it."
     doubt[np.isnan(turbines.hub_height_agl_m)] = "No hub_height is given for it."

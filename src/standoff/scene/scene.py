@@ -1,5 +1,6 @@
 """A study on its ground: what every check, plan and simulation is given."""
 
+import weakref
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -72,6 +73,10 @@ def open_scene(study: Study) -> Iterator["Scene"]:
         yield scene_with(study, terrain)
 
 
+class _Lease:
+    """See `Scene.lease`."""
+
+
 class Scene:
     """A study on its ground, with the results that several checks need."""
 
@@ -96,6 +101,7 @@ class Scene:
         self._shared: dict[tuple[object, str], _Noted] = {}
         # The notes of each result that is being worked out, the innermost last.
         self._noting: list[_Notes] = []
+        self._lease: Callable[[], object] = lambda: None
         # For trial turbines: a check may then leave out what they would do together.
         self.each_alone = False
         # What depends only on the turbines' places, with its makers.
@@ -114,6 +120,17 @@ class Scene:
         other._of_places = self._of_places
         other.share_ground_with(self)
         return other
+
+    def lease(self) -> object:
+        """When the last holder drops this, the shared results go.
+
+        They refer to the scene and it to them, so their arrays would wait for Python's rare search for cycles.
+        """
+        if (lease := self._lease()) is None:
+            lease = _Lease()
+            self._lease = weakref.ref(lease)
+            weakref.finalize(lease, self._shared.clear).atexit = False
+        return lease
 
     def assume(self, subject: str, key: str, value: str, why: str) -> None:
         self._note(Assumption(subject, key, value, why))
@@ -300,6 +317,8 @@ class Scene:
             for i in np.flatnonzero(lines.is_unsure & (self.doubt == "")).tolist():
                 reason[i] = lines.describe_gap(i)
         in_doubt = (self.doubt != "") & (verdict <= UNKNOWN)
+        # A large study repeats its sentences many times.
+        reason = list(map(dict(zip(reason, reason, strict=True)).__getitem__, reason))
         return FindingTable(
             check=check,
             victim=victim,

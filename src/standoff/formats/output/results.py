@@ -33,6 +33,7 @@ from standoff.model.impacts import Grade, Impact
 from standoff.model.study import InputFile, Study
 
 RESULTS_FORMAT = 1
+_ROWS_PER_GROUP = 50_000
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+")
 
 
@@ -206,4 +207,10 @@ def write_parquet(assessment: Assessment, path: Path) -> None:
                 }
             )
         )
-    parquet.write_table(pyarrow.concat_tables(parts, promote_options="permissive"), path, compression="zstd")
+    schema = pyarrow.unify_schemas([part.schema for part in parts], promote_options="permissive")
+    # In groups, as a row takes room for every column, and most are empty.
+    group_of_part = np.cumsum([len(part) for part in parts]) // _ROWS_PER_GROUP
+    with parquet.ParquetWriter(path, schema, compression="zstd") as writer:
+        for group in np.unique(group_of_part):
+            members = [schema.empty_table(), *(parts[i] for i in np.flatnonzero(group_of_part == group))]
+            writer.write_table(pyarrow.concat_tables(members, promote_options="permissive"))

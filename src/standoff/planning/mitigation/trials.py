@@ -225,7 +225,7 @@ class Trials:
         study = edited(self.study, edits)
         victim = next(one for one in victims_of(study) if one.name == name)
         ground = self._kept.get(
-            _digest(study.turbines, _BODIES), lambda: place_turbines(self._terrain, study)
+            _digest(study.turbines, _BODIES), lambda: place_turbines(self._terrain, study, self._memory)
         )
         if isinstance(victim, Link):
             alone = study = replace(study, links=(victim,))
