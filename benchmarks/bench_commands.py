@@ -1,5 +1,6 @@
 """Whole commands, beside a Python that only imports what they need."""
 
+import os
 import sys
 import tempfile
 
@@ -22,4 +23,14 @@ show(
     "Neuhaus with its report",
     f"{seconds:.1f} s, {megabytes:.0f} MB",
     f"importing the libraries: {bare_s:.1f} s, {bare_mb:.0f} MB ({seconds / bare_s:.1f}× the time)",
+)
+
+with tempfile.TemporaryDirectory() as out, tempfile.TemporaryDirectory() as kernels:
+    os.environ["NUMBA_CACHE_DIR"] = kernels
+    first_s, _ = standoff_process("demo", "--out", out, repeats=1)
+    later_s, later_mb = standoff_process("demo", "--out", out, repeats=2)
+show(
+    "`standoff demo`, with no kernel cached",
+    f"{first_s:.0f} s",
+    f"later ones: {later_s:.0f} s, {later_mb:.0f} MB",
 )

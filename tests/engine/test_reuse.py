@@ -12,7 +12,7 @@ from scenes import away, layout, place, radar, write_round_origin, write_study
 from standoff.engine import run
 from standoff.scene import sightlines
 from standoff.scene.memory import Memory, row_names
-from standoff.scene.scene import Scene
+from standoff.scene.notes import Notebook
 
 RADARS = [
     radar(name="Air", preset="s-band-airport"),
@@ -112,7 +112,7 @@ def test_maps_are_drawn_once_when_asked_for_and_assume_nothing_more(tmp_path, mo
     assessment = standoff.assess(study)
     monkeypatch.undo()
     assert drawn == []
-    monkeypatch.setattr(Scene, "_note", spy(Scene._note, noted))
+    monkeypatch.setattr(Notebook, "add", spy(Notebook.add, noted))
     assert assessment.layers[0] is assessment.layers[0]
     assert assessment.relief is assessment.relief
     assert {note for _, note in noted} <= {*assessment.assumptions, *assessment.warnings}

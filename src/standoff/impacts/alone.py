@@ -19,17 +19,11 @@ from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
 from standoff.model.turbines import Turbines
 from standoff.physics.arrays import Bools, Floats, Ints
-from standoff.scene.beams import Lighting
-from standoff.scene.echoes.yearly_paths import YearlyPaths
 from standoff.scene.scene import Scene, scene_with
-from standoff.scene.waters.water import watches_the_sea
-from standoff.scene.waters.waterways import waterways
 from standoff.terrain.mosaic import Terrain
 
 # These have no finding on a turbine.
 _OF_THE_WHOLE = ("lost_coverage", "spoilt_area")
-# What is the same whatever the turbines' sizes.
-_BY_PLACE = (Lighting, YearlyPaths, waterways, watches_the_sea)
 
 
 def reaches(grades: Ints, grade: int) -> Bools:
@@ -60,7 +54,7 @@ def resized(scene: Scene, tip_m: Floats, rotor_m: Floats) -> Scene:
     turbines = replace(
         scene.turbines, tip_height_agl_m=tip_m, rotor_diameter_m=rotor_m, hub_height_agl_m=tip_m - rotor_m / 2
     )
-    return scene.with_sizes(turbines, kept=_BY_PLACE)
+    return scene.with_sizes(turbines)
 
 
 def own_harm(scene: Scene, victim: Radar | Link, grade: int = SLIGHT) -> Harm:

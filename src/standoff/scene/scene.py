@@ -1,7 +1,7 @@
 """A study on its ground: what every check, plan and simulation is given."""
 
 import weakref
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
@@ -22,15 +22,13 @@ from standoff.model.turbines import Turbines
 from standoff.model.words import listed
 from standoff.physics.arrays import Floats, Ints, Real
 from standoff.scene.memory import Memory, row_names
+from standoff.scene.notes import Notebook, Noted
 from standoff.scene.placement import Site, TurbineGround, place_antenna, place_turbines
 from standoff.scene.sightlines import Sightlines, trace_sightlines
 from standoff.terrain.mosaic import Terrain, read_rasters
 
 _Victim = TypeVar("_Victim", Radar, Link)
 _Shared = TypeVar("_Shared")
-# Assumptions and warnings, in order; and a result with those that working it out gave.
-_Notes = dict[Assumption | str, None]
-_Noted = tuple[object, _Notes]
 
 
 def lacking(name: str, keys: Sequence[str]) -> str:
@@ -95,30 +93,22 @@ class Scene:
         self.doubt = turbine_ground.doubt
         self.turbine_ground = turbine_ground
         self.k_factor = study.atmosphere.k_factor
-        self.assumptions: dict[Assumption, None] = {}
-        self.warnings: dict[str, None] = {}
+        self._notebook = Notebook()
+        self.assumptions, self.warnings = self._notebook.assumptions, self._notebook.warnings
         self.memory = memory or Memory()
-        self._shared: dict[tuple[object, str], _Noted] = {}
-        # The notes of each result that is being worked out, the innermost last.
-        self._noting: list[_Notes] = []
+        self._shared: dict[tuple[object, str], Noted[Any]] = {}
         self._lease: Callable[[], object] = lambda: None
         # For trial turbines: a check may then leave out what they would do together.
         self.each_alone = False
-        # What depends only on the turbines' places, with its makers.
-        self._of_places: dict[tuple[object, str], _Noted] = {}
-        self._by_place: Collection[object] = ()
 
     def share_ground_with(self, other: "Scene") -> None:
         """For scenes that differ only in their turbines."""
         self.memory.share_values_with(other.memory)
 
-    def with_sizes(self, turbines: Turbines, kept: Collection[object]) -> "Scene":
-        """With other turbines in the same places. All such scenes share their profiles, and what `kept` make."""
-        other = Scene(replace(self.study, turbines=turbines), self.terrain, self.turbine_ground)
+    def with_sizes(self, turbines: Turbines) -> "Scene":
+        """With other turbines in the same places, to which the paths are not traced again."""
+        other = Scene(replace(self.study, turbines=turbines), self.terrain, self.turbine_ground, self.memory)
         other.each_alone, other.seeks_remedies = self.each_alone, self.seeks_remedies
-        other._by_place = (*kept, Scene._trace)
-        other._of_places = self._of_places
-        other.share_ground_with(self)
         return other
 
     def lease(self) -> object:
@@ -133,15 +123,7 @@ class Scene:
         return lease
 
     def assume(self, subject: str, key: str, value: str, why: str) -> None:
-        self._note(Assumption(subject, key, value, why))
-
-    def _note(self, note: Assumption | str) -> None:
-        if isinstance(note, str):
-            self.warnings[note] = None
-        else:
-            self.assumptions[note] = None
-        if self._noting:
-            self._noting[-1][note] = None
+        self._notebook.add(Assumption(subject, key, value, why))
 
     def given(self, subject: str, section: Section, key: str, default: str | float, why: str) -> Any:
         """A key's value, or else the default, written as in a study file, which is then noted as assumed."""
@@ -155,11 +137,11 @@ class Scene:
         """One of the study's limits. Its default and source are noted if the study does not set it."""
         name = Limits.field_names()[key]
         if name not in self.study.limits.model_fields_set:
-            self._note(_default_limit(key))
+            self._notebook.add(_default_limit(key))
         return getattr(self.study.limits, name)
 
     def warn(self, message: str) -> None:
-        self._note(message)
+        self._notebook.add(message)
 
     def site(self, radar: Radar) -> Site:
         return self._placed(radar, f'radar "{radar.name}"')
@@ -195,10 +177,7 @@ class Scene:
         return accuracy_m
 
     def sightlines(self, radar: Radar) -> Sightlines:
-        return self.shared(Scene._to_own_tips if self._by_place else Scene._trace, radar)
-
-    def _to_own_tips(self, radar: Radar) -> Sightlines:
-        return replace(self.shared(Scene._trace, radar), tip_agl_m=self.turbines.tip_height_agl_m)
+        return self.shared(Scene._trace, radar)
 
     def _trace(self, radar: Radar) -> Sightlines:
         return trace_sightlines(
@@ -213,19 +192,13 @@ class Scene:
 
     def shared(self, make: Callable[["Scene", _Victim], _Shared], victim: _Victim) -> _Shared:
         """What `make` gives for a radar or link, computed once."""
-        store = self._of_places if make in self._by_place else self._shared
-        if (noted := store.get((make, victim.name))) is None:
-            noted = store[make, victim.name] = self._with_notes(lambda: make(self, victim))
-        if self._noting:
-            self._noting[-1].update(noted[1])
-        return cast(_Shared, noted[0])
+        if (noted := self._shared.get(key := (make, victim.name))) is None:
+            noted = self._shared[key] = self._notebook.worked_out(lambda: make(self, victim))
+        return cast(_Shared, self._notebook.used(noted, is_known=True))
 
     def kept(self, key: Hashable, make: Callable[[], _Shared]) -> _Shared:
         """What depends on the turbines only by way of its key. It serves later scenes, so it must not hold this one."""
-        value, notes = self.memory.value(key, lambda: self._with_notes(make))
-        for note in notes:
-            self._note(note)
-        return cast(_Shared, value)
+        return self._notebook.used(self.memory.value(key, lambda: self._notebook.worked_out(make)))
 
     def of_ground(self, make: Callable[["Scene", _Victim], _Shared], victim: _Victim) -> _Shared:
         """What `make` gives for a radar or link, where that depends on no turbine."""
@@ -252,14 +225,6 @@ class Scene:
             name + repr(text).encode()
             for name, text in zip(row_names(self.ground_amsl_m, *numbers), texts, strict=True)
         ]
-
-    def _with_notes(self, make: Callable[[], object]) -> _Noted:
-        notes: _Notes = {}
-        self._noting.append(notes)
-        try:
-            return make(), notes
-        finally:
-            self._noting.pop()
 
     @property
     def all_farms(self) -> str:

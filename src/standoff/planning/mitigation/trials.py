@@ -32,8 +32,6 @@ from standoff.scene.placement import TurbineGround, place_turbines
 from standoff.scene.receiver.clutter import cautious_levels, typical_levels
 from standoff.scene.scene import Scene
 from standoff.scene.shadows import shadows_of
-from standoff.scene.waters.water import watches_the_sea
-from standoff.scene.waters.waterways import waterways
 from standoff.terrain.mosaic import Terrain
 
 _Victim = TypeVar("_Victim", Radar, Link)
@@ -65,8 +63,6 @@ _REUSED: dict[object, _Reads] = {
     cautious_levels: _ECHOES,
     shadows_of: _Reads(("frequency_hz", "max_range_m"), _BODIES),
     Blockage: _Reads(_BEAMS, _BODIES),
-    waterways: _Reads(("max_range_m",)),
-    watches_the_sea: _Reads(),
 }
 
 

@@ -85,7 +85,7 @@ def with_ships_near(scene: Scene, radar: Radar, turbines: Ints) -> Ints:
         return water.by_the_water(scene, radar, *places)[:, None].astype(float)
 
     # It notes what it assumes, which the rows that are kept would not do again.
-    scene.shared(waterways, radar)
+    waterways(scene, radar)
     by_water = np.flatnonzero(scene.by_turbine((with_ships_near, radar), is_by_water, turbines))
     if len(by_water):
         sizes = "IALA type 3 from 100 m of a turbine, type 7 from 500 m"

@@ -32,7 +32,7 @@ class Ships:
 
 def is_inland(scene: Scene, radar: Radar) -> bool:
     """Whether it watches ships on water that the terrain does not show."""
-    return radar.kind == "marine" and not scene.shared(watches_the_sea, radar)
+    return radar.kind == "marine" and not watches_the_sea(scene, radar)
 
 
 def may_be_water(scene: Scene, radar: Radar, lat: Floats, lon: Floats) -> Bools:
@@ -46,7 +46,7 @@ def may_be_water(scene: Scene, radar: Radar, lat: Floats, lon: Floats) -> Bools:
         return np.ones(lat.shape, bool)
     ground = scene.terrain.ground(lat, lon)
     wet = np.asarray(ground.surface != LAND) if radar.kind == "marine" else ground.is_sea
-    inland = scene.shared(waterways, radar)
+    inland = waterways(scene, radar)
     if len(inland.lat) and not wet.all():
         wet[~wet] = inland.hold(lat[~wet], lon[~wet])
     return wet
@@ -56,7 +56,7 @@ def by_the_water(scene: Scene, radar: Radar, lat: Floats, lon: Floats) -> Bools:
     """Whether ships may come within a few kilometres of each place."""
     found = may_be_water(scene, radar, lat, lon)
     # The rings could step over a canal.
-    found |= scene.shared(waterways, radar).near(lat, lon, _SHORE_RINGS_M[-1])
+    found |= waterways(scene, radar).near(lat, lon, _SHORE_RINGS_M[-1])
     for number, ring_m in enumerate(_SHORE_RINGS_M):
         dry = np.flatnonzero(~found)
         round_it = destination(
@@ -100,12 +100,14 @@ def _typed(radar: Radar, lat: Floats, lon: Floats, turbine_lat: Floats, turbine_
 
 def watches_the_sea(scene: Scene, radar: Radar) -> bool:
     """Whether it is a marine radar with the sea by it, so that the terrain tells its water from land."""
-    if radar.kind != "marine":
-        return False
-    round_it = destination(
-        radar.lat, radar.lon, np.arange(0.0, 360, 10)[:, None], np.arange(500.0, 5_001, 500)
-    )
-    return bool(scene.terrain.ground(*round_it).is_sea.any())
+
+    def has_sea_round_it() -> bool:
+        bearing_deg, range_m = np.arange(0.0, 360, 10)[:, None], np.arange(500.0, 5_001, 500)
+        return bool(
+            scene.terrain.ground(*destination(radar.lat, radar.lon, bearing_deg, range_m)).is_sea.any()
+        )
+
+    return radar.kind == "marine" and scene.kept((watches_the_sea, radar.lat, radar.lon), has_sea_round_it)
 
 
 def _places(radar: Radar, bearing_deg: Floats, range_m: Floats) -> tuple[Floats, Floats]:
@@ -114,7 +116,7 @@ def _places(radar: Radar, bearing_deg: Floats, range_m: Floats) -> tuple[Floats,
 
 def may_hold_target(scene: Scene, radar: Radar, bearing_deg: Floats, range_m: Floats) -> Bools:
     """Whether the radar's targets come to each place: aircraft anywhere, and ships on water."""
-    if not scene.shared(watches_the_sea, radar):
+    if not watches_the_sea(scene, radar):
         return np.ones(np.broadcast(bearing_deg, range_m).shape, bool)
     return may_be_water(scene, radar, *_places(radar, bearing_deg, range_m))
 
@@ -122,7 +124,7 @@ def may_hold_target(scene: Scene, radar: Radar, bearing_deg: Floats, range_m: Fl
 def seen_water_behind(scene: Scene, radar: Radar, length_m: Floats) -> Bools:
     """Whether the radar may have a target within some length behind each turbine."""
     lines = scene.sightlines(radar)
-    if not scene.shared(watches_the_sea, radar):
+    if not watches_the_sea(scene, radar):
         return np.ones(len(length_m), bool)
     why = "A shadow counts where a ship this tall would show over the terrain."
     scene.assume(radar.name, "tallest ship", f"{_TALLEST_SHIP_M:g} m", why)
@@ -139,7 +141,7 @@ def seen_water_behind(scene: Scene, radar: Radar, length_m: Floats) -> Bools:
 def to_water_deg(scene: Scene, radar: Radar, spare_m: float) -> Floats:
     """How far at least the beam turns from each turbine to water within `spare_m` of its range; NaN if never."""
     lines = scene.sightlines(radar)
-    if not scene.shared(watches_the_sea, radar):
+    if not watches_the_sea(scene, radar):
         return np.zeros(len(lines.range_m))
     turn_deg = np.full(len(lines.range_m), np.nan)
     for last_deg, next_deg in pairwise([0, 0, *np.geomspace(0.1, 180, 32)]):
@@ -153,7 +155,7 @@ def to_water_deg(scene: Scene, radar: Radar, spare_m: float) -> Floats:
 
 def _to_waterway_deg(scene: Scene, radar: Radar, spare_m: float) -> Floats:
     """The same for the routes over land alone, which a search by bearing could step over."""
-    lines, inland = scene.sightlines(radar), scene.shared(waterways, radar)
+    lines, inland = scene.sightlines(radar), waterways(scene, radar)
     turn_deg = np.full(len(lines.range_m), np.nan)
     if not len(inland.lat):
         return turn_deg

@@ -44,6 +44,10 @@ class Waterways:
 
 
 def waterways(scene: Scene, radar: Radar) -> Waterways:
+    return scene.kept((waterways, radar.lat, radar.lon, reach_m(radar)), lambda: _along_routes(scene, radar))
+
+
+def _along_routes(scene: Scene, radar: Radar) -> Waterways:
     """Each route adds its own water, whatever the others do."""
     lats, lons = [np.empty(0)], [np.empty(0)]
     cells: list[Ints] = [np.empty(0, np.int64)]
