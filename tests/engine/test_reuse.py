@@ -77,7 +77,8 @@ def test_only_the_moved_turbine_is_traced_and_no_file_is_read(before, monkeypatc
     traced = []
     monkeypatch.setattr(sightlines, "range_and_bearing", spy(sightlines.range_and_bearing, traced))
     monkeypatch.setattr("standoff.terrain.blocks.BlockCache._read", None)
-    standoff.assess(changed(before.study, "moved"), reuse=before)
+    unchanged = standoff.assess(before.study, reuse=before)
+    standoff.assess(changed(before.study, "moved"), reuse=unchanged)
     assert [len(lat) for _, _, lat, _ in traced] == [1] * len(RADARS)
 
 

@@ -63,7 +63,7 @@ def run_checks(
             f"{study.path}: there is nothing to assess. Add a [[farm]] or a [[radar]], or widen its [scope]."
         )
     terrain.cache.shelve()
-    memory.forget_earlier()
+    memory.forget_earlier(keeps_unasked=earlier is not None and not set(parts).isdisjoint(earlier.parts))
     done = Done(given, tasks, parts, memory, terrain)
     return _assessment(done, notes, Later(terrain, partial(relief_of, terrain, *points)))
 

@@ -25,7 +25,10 @@ class Memory:
         """Another process starts afresh."""
         return Memory, ()
 
-    def forget_earlier(self) -> None:
+    def forget_earlier(self, keeps_unasked: bool = False) -> None:
+        """What was not asked for is worth keeping if that is only because some work was skipped."""
+        if self._earlier and keeps_unasked:
+            self._values, self._rows = self._earlier._values | self._values, self._earlier._rows | self._rows
         self._earlier = None
 
     def share_values_with(self, other: "Memory") -> None:

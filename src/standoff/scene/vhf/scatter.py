@@ -168,18 +168,26 @@ class MapScatter:
 
     def _fan(self, group: Ints) -> tuple[int, Floats, Floats]:
         """A square's highest hub, and its loss over free space by bearing and range."""
-        scene, model = self._scene, self._station.model
         highest = int(group[np.argmax(np.asarray(self._hubs.amsl_m)[group])])
         hub = Points(*(float(np.asarray(column)[highest]) for column in self._hubs))
-        reach_m = self._signal.reach_m + abs(self._turbines_m[highest])
-        bearing_deg = np.arange(_FAN_BEARINGS) * 360 / _FAN_BEARINGS
-        fan = radials(scene.terrain, hub, bearing_deg, reach_m, _FAN_RANGES)
-        amsl_m = receiver_amsl_m(self._station, fan.end_amsl_m)
-        loss_db = model.total_db(fan.paths, hub.amsl_m, amsl_m, scene.turbines.rotor_diameter_m[highest])
-        ground_db = np.where(
-            fan.past_gap, 0, loss_db - model.free_space_db(fan.paths.length_m, hub.amsl_m, amsl_m)
+        rotor_m, reach_m = (
+            self._scene.turbines.rotor_diameter_m[highest],
+            self._signal.reach_m + abs(self._turbines_m[highest]),
         )
-        return highest, radial_ranges_m(reach_m, _FAN_RANGES), ground_db.reshape(_FAN_BEARINGS, -1)
+        key = MapScatter, self._station.link, hub, rotor_m
+        return (
+            highest,
+            radial_ranges_m(reach_m, _FAN_RANGES),
+            self._scene.kept(key, lambda: self._round(hub, rotor_m, reach_m)),
+        )
+
+    def _round(self, hub: Points, rotor_m: float, reach_m: float) -> Floats:
+        model, bearing_deg = self._station.model, np.arange(_FAN_BEARINGS) * 360 / _FAN_BEARINGS
+        fan = radials(self._scene.terrain, hub, bearing_deg, reach_m, _FAN_RANGES)
+        amsl_m = receiver_amsl_m(self._station, fan.end_amsl_m)
+        loss_db = model.total_db(fan.paths, hub.amsl_m, amsl_m, rotor_m)
+        ground_db = loss_db - model.free_space_db(fan.paths.length_m, hub.amsl_m, amsl_m)
+        return np.where(fan.past_gap, 0, ground_db).reshape(_FAN_BEARINGS, -1)
 
     def ratios_db(self, cells: Ints) -> Iterator[tuple[Ints, Floats]]:
         """A few turbines at a time, with their C/I by cell and turbine."""
