@@ -174,7 +174,7 @@ class MapScatter:
             self._scene.turbines.rotor_diameter_m[highest],
             self._signal.reach_m + abs(self._turbines_m[highest]),
         )
-        key = MapScatter, self._station.link, hub, rotor_m
+        key = MapScatter, self._station.link, repr(hub), rotor_m
         return (
             highest,
             radial_ranges_m(reach_m, _FAN_RANGES),
