@@ -1,5 +1,6 @@
 """The `standoff serve` command."""
 
+import sys
 import threading
 from pathlib import Path
 from typing import Annotated
@@ -29,6 +30,8 @@ def serve(
 
     from standoff.web.server import serving
 
+    # A request then waits less for its turn while another thread assesses.
+    sys.setswitchinterval(0.001)
     with serving(study, port, base_url) as served:
         try:
             print(

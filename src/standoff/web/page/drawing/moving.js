@@ -9,25 +9,38 @@ import { drawNow, turbineAt } from "./turbines.js";
 const LEAST_DRAG_PX = 4, STEP_M = 10, LONG_STEP_M = 100, METRES_PER_DEGREE = 111_195, SAME_GESTURE_MS = 1500;
 const ARROWS = { ArrowUp: [1, 0], ArrowDown: [-1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const container = map.getContainer(), ring = byId("chosen");
+const REST_MS = 100, PAUSE_MS = 250, SLOW_MS = 800, pace = { isSlow: false, sentAt: 0 };
 let press = null, lastKeyed = null;
 
 function moveTo(id, at, gesture) {
   update({ moving: { id, at, gesture, isSent: false, isDropped: false } });
 }
 
-async function send() {
+function send() {
   const { moving } = store;
   moving.isSent = true;
+  pace.sentAt = performance.now();
   moving.answered = orToast(change("move", { turbine: moving.id, ...placeOf(moving.at), gesture: moving.gesture }));
 }
 
-// Under way, a place is sent only once the last has its grades. The place where it is dropped is sent at once.
-subscribe(() => store.moving?.isSent === false && !store.changes && store.parts.results && send());
+// Under way, a place is sent only once the last has its grades, and after a rest, in which the profile catches up.
+// An assessment cannot be stopped at any moment, and would hold up that of the drop. So a slow study waits for a pause.
+function sendInTime() {
+  const isFree = !store.changes && store.parts.results;
+  if (isFree && pace.sentAt) Object.assign(pace, { isSlow: performance.now() - pace.sentAt > SLOW_MS, sentAt: 0 });
+  const isDue = isFree && store.moving?.isSent === false;
+  if (!isDue || (pace.isSlow && pace.waitsFor !== store.moving)) pace.timer = clearTimeout(pace.timer);
+  if (!isDue || pace.timer) return;
+  pace.waitsFor = store.moving;
+  pace.timer = setTimeout(send, pace.isSlow ? PAUSE_MS : REST_MS);
+}
+subscribe(sendInTime);
 
 async function drop() {
   const { moving } = store;
   if (!moving || moving.isDropped) return;
   moving.isDropped = true;
+  // The place where it is dropped is sent at once.
   if (!moving.isSent) send();
   await moving.answered;
   if (store.moving === moving) update({ moving: null });
