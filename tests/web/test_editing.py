@@ -60,6 +60,9 @@ def test_it_follows_the_disk_unless_that_would_lose_work(serve, study):
     client.do("save", name="mine")
     assert table.read_text() == TABLE
     assert standoff.load_study(study.with_name("mine.toml")).turbines.hub_height_agl_m.tolist() == [150]
+    assert client.get("studies") == {"studies": ["study.toml"]}
+    client.do("open", study="study.toml")
+    assert rings(client) == "b-"
 
 
 def test_unsaved_work_comes_back_at_the_next_start(serve, study):
@@ -97,8 +100,19 @@ def test_a_dropped_file_replaces_nothing_and_goes_again_if_it_is_not_used(serve,
     assert client.upload({"turbines.csv": b"name,lat,lon,frequency\n"})["files"] == [
         {"name": "turbines-2.csv", "kind": "radar"}
     ]
-    client.do("discard", names=["turbines.csv", "turbines-2.csv"])
+    client.do("resize", turbines=["T1"], hub=150)
+    assert client.upload({"turbines.csv": TABLE.encode()})["all"] == ["turbines-3.csv"]
+    client.do("undo")
+    client.do("discard", names=["turbines.csv", "turbines-2.csv", "turbines-3.csv"])
     assert sorted(path.name for path in study.parent.iterdir()) == ["study.toml", "turbines.csv"]
+
+
+def test_the_example_opens_in_a_folder_of_its_own_and_closes_again(serve, tmp_path, monkeypatch):
+    monkeypatch.setattr("standoff.web.assessor.Assessor.want", lambda *_: None)
+    client = serve(tmp_path)
+    assert len(client.do("open", study="example")["state"]["parts"]["turbines"]["id"]) == 25
+    assert [path.name for path in tmp_path.iterdir()] == ["standoff-example"]
+    assert not client.do("open", study="home")["state"]["status"]["exists"]
 
 
 def test_every_key_of_the_schema_has_a_field_and_every_grouped_key_is_one(serve, tmp_path):

@@ -117,6 +117,7 @@ def test_terrain_outside_the_folder_is_refused(client, pattern):
 def test_other_keys_and_options_lead_nowhere_else(client):
     assert client.post("set", key="radar", value=radar(mask="../secret.csv"))["http"] == 403
     assert "plain name" in client.post("save", name="../other")["error"]
+    assert "has no study" in client.post("open", study="../study/study.toml")["error"]
     for option in "cache", "base_url":
         assert "takes these options" in client.post("start", kind="terrain", options={option: ".."})["error"]
     client.do("discard", names=["mosaic.vrt", "../secret.csv"])

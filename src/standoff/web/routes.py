@@ -70,6 +70,7 @@ def application(workspace: Workspace, prefix: str) -> Starlette:
         "relief": api.relief,
         "systems": api.systems,
         "job": api.job,
+        "studies": api.studies,
     }
     routes = [
         *(Route(f"{prefix}/api/{name}", api.answering(_in_thread(view))) for name, view in gets.items()),
@@ -154,6 +155,9 @@ class _Api:
 
     def forms(self, _: Mapping[str, str]) -> dict[str, Any]:
         return forms_view()
+
+    def studies(self, _: Mapping[str, str]) -> dict[str, Any]:
+        return {"studies": self._workspace.other_studies()}
 
     def systems(self, query: Mapping[str, str]) -> dict[str, Any]:
         return {"systems": systems_like(query.get("text", ""))}

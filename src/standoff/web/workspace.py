@@ -11,12 +11,13 @@ from standoff.api.ground import Ground
 from standoff.errors import InputError
 from standoff.formats.decoding.file_view import real_path
 from standoff.formats.editing import saving
+from standoff.formats.study.study_file import read_toml
 from standoff.model.words import listed
 from standoff.web.assessor import Assessor
 from standoff.web.jobs.runner import Jobs
 from standoff.web.session import Session
 
-_EXAMPLE_FOLDER = "standoff-example"
+_EXAMPLE_FOLDER, _MOST_STUDIES = "standoff-example", 100
 
 
 class Workspace:
@@ -86,13 +87,28 @@ class Workspace:
         path = folder / "study.toml"
         self.open(path if os.path.lexists(path) else standoff.write_example(folder))
 
+    def other_studies(self) -> list[str]:
+        """In the open one's folder."""
+        files = self.session.files
+        found = sorted(files.folder.glob("*.toml"))[:_MOST_STUDIES]
+        return [path.name for path in found if path != files.path and _is_study(path)]
+
+    def open_other(self, name: str) -> None:
+        with self.editing() as session:
+            if name not in self.other_studies():
+                raise InputError(f"The folder has no study {name}.")
+            self._switch_to(session.files.folder / name)
+
+    def _switch_to(self, path: Path) -> None:
+        self.open(path)
+        self.home = self.home if self.shows_example else path
+
     def save_as(self, name: str) -> None:
         with self.editing() as session:
             session.require_settled()
             path = saving.save_as(session.files, session.draft, name)
             saving.forget_unsaved(session.files)
-            self.home = self.home if self.shows_example else path
-            self.open(path)
+            self._switch_to(path)
             self.tell(f"Saved as {path.name}, which is now the open study.")
 
     def revert(self) -> None:
@@ -131,3 +147,9 @@ class Workspace:
     def _tell_of_restored_work(self) -> None:
         if self.session.was_restored:
             self.tell("Your unsaved work from last time is back. Undo drops it.")
+
+
+def _is_study(path: Path) -> bool:
+    with suppress(InputError):
+        return path.is_file() and not path.is_symlink() and bool(read_toml(path))
+    return False

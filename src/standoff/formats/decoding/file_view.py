@@ -75,5 +75,5 @@ def require_in_view(path: Path, written: str | None = None) -> None:
     if view and not view.allows(path):
         raise OutsideError(
             f'"{written or path.name}" leads outside the study\'s folder, where the page reads nothing new. '
-            "Drop the file on the page instead."
+            "Drop the file on the page instead. If it includes others, drop a ZIP of their folders."
         )

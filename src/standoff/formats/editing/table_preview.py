@@ -31,8 +31,8 @@ ROLES: Mapping[str, Mapping[str, Role]] = {
 # Columns that a table of turbines does not have.
 _TELLING = {
     "link": {"tx_lat", "tx_easting", "tx_x", "rx_lat"},
-    "route": {"time"},
     "radar": {"frequency", "preset", "noaa_id", "beamwidth_h", "peak_power", "prf"},
+    "route": {"time"},
 }
 
 

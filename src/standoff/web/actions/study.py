@@ -1,7 +1,5 @@
 """Undo, saving, and which study is open."""
 
-from typing import Literal
-
 from standoff.model.words import listed
 from standoff.web.actions.action import Action, Answer
 from standoff.web.workspace import Workspace
@@ -42,13 +40,16 @@ class Save(Action):
 
 
 class Open(Action):
-    study: Literal["example", "home", "saved"]
+    # "example", "home", "saved", or the name of another study file in the folder.
+    study: str
 
     def act(self, workspace: Workspace) -> Answer:
         if self.study == "example":
             workspace.open_example()
         elif self.study == "home":
             workspace.open(workspace.home)
-        else:
+        elif self.study == "saved":
             workspace.revert()
+        else:
+            workspace.open_other(self.study)
         return None

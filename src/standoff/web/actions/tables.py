@@ -9,12 +9,13 @@ from pydantic import Field
 
 from standoff.api.ground import Ground
 from standoff.errors import InputError
-from standoff.formats.decoding.file_view import OutsideError
+from standoff.formats.decoding.file_view import OutsideError, seen_through
 from standoff.formats.editing.draft import Draft, Reading
 from standoff.formats.editing.study_text import LISTED
+from standoff.formats.study.input_files import find_terrain
 from standoff.model.limits import Limits
 from standoff.model.link import Link, LinkEnd, Route
-from standoff.model.quantities.fields import Antenna, Section
+from standoff.model.quantities.fields import Antenna, Section, validated
 from standoff.model.radars.radar import Radar
 from standoff.model.study import Atmosphere, Scope, SensitiveSite, TerrainSettings
 from standoff.model.turbines import Farm
@@ -79,6 +80,9 @@ class SetTable(Action):
                 "name", None, draft.tables("farm")[0].get("name") if self.value else None
             )
         session.files.require_own(draft)
+        if self.key == "terrain" and draft.has_terrain:
+            with seen_through(before.view):
+                find_terrain(session.files.folder, validated(TerrainSettings, self.value).files)
         after = session.files.read(draft)
         # A study that came with faults is mended one at a time.
         if after.fault and not before.fault:

@@ -55,9 +55,8 @@ async def _receive(files: Sequence[Path], sizes_bytes: Sequence[int], body: Asyn
 def _move_in(workspace: Workspace, folder: Path, files: Sequence[Path]) -> dict[str, Any]:
     dropped_files.require_harmless(files)
     with workspace.looking() as session:
-        placed = dropped_files.move_in(
-            files, folder, session.draft.layouts.keys() - session.files.saved.keys()
-        )
+        # Under the name of a layout that was edited, the page would go on reading that.
+        placed = dropped_files.move_in(files, folder, {*session.draft.layouts, *session.files.saved})
         workspace.dropped |= {folder / name for name, is_new in placed.items() if is_new}
         view = session.current.reading.view
     with seen_through(view):

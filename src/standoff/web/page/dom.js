@@ -51,10 +51,12 @@ export function rebuild(container, inputs, build) {
 // The readers speak of the study file, which the page's user does not see.
 const PAGE_WORDS = [
   [/Give it in the study, as crs = "EPSG:…"\./, "Give it here."],
-  [/Give its CRS in the study, such as.*/, "Give its CRS here."],
+  [/Give its CRS in the study, such as.*/, "Give its CRS here. For metres east and north of a known point, write it like +proj=aeqd +lat_0=55.5 +lon_0=7.8 +datum=WGS84."],
+  [/Give it as terrain\.crs, for example .*/, "Give it here, such as EPSG:4326 for degrees of longitude and latitude."],
   [/Name them "lat" and "lon", or .*/, "Choose them here."],
   [/Add a row of headings, or give the columns' numbers.*/, "Choose its columns here."],
   [/Choose one, as in layer = .*/, "Choose one."],
+  [/(\w+): this key is required\. Add it\./, "its $1 is needed."],
   [/\[\[(\w+)\]\]/g, "$1"],
   [/ terrain\.files/g, " the terrain"],
   [/set farm\.(\w+)/g, "give the farm a $1"],

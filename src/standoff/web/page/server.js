@@ -51,7 +51,7 @@ export function upload(files, onProgress) {
   const query = new URLSearchParams(files.flatMap((file) => [["name", file.name], ["size", file.size]]));
   const answered = new Promise((resolve) => {
     request.onload = () => resolve(request.response ?? CUT_OFF);
-    request.onerror = () => resolve({ error: "The file could not be sent. If it is a folder, drop the files in it." });
+    request.onerror = () => resolve({ error: "The file could not be sent. Is another program writing it?" });
     request.onabort = () => resolve({ files: [], all: [] });
   });
   request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);

@@ -21,6 +21,7 @@ from standoff.model.quantities.fields import validated
 from standoff.model.study import Study
 from standoff.model.turbines import Farm, TableSource
 from standoff.model.words import counted, listed
+from standoff.web.views.study import shortened
 
 FILE_KEYS = {
     "farm": "turbines",
@@ -95,7 +96,7 @@ def _understood(
         if note.subject in (values.get("name"), file)
     ]
     warnings = [
-        text[:400] for text in after.warnings if file in text or (before and text not in before.warnings)
+        shortened(text) for text in after.warnings if file in text or (before and text not in before.warnings)
     ]
     return {"facts": facts, "assumed": assumed[:_MOST_NOTES], "warnings": warnings[:_MOST_NOTES]}
 

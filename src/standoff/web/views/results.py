@@ -17,7 +17,7 @@ from standoff.report.assessment.standing import ranked_victims, sites_of, standi
 from standoff.report.assessment.summary import cautions, headline_of
 from standoff.report.assessment.web_map import turbine_findings
 from standoff.report.common.blocks import typeset
-from standoff.web.views.study import frame_of
+from standoff.web.views.study import frame_of, shortened
 
 _MOST_VICTIMS, _MOST_WARNINGS, _MOST_DRAWN = 30, 20, 8
 
@@ -28,7 +28,7 @@ def results_view(assessment: Assessment) -> dict[str, Any]:
         "headline": {"text": headline.text, "grade": GRADES[headline.grade]},
         "cautions": cautions(assessment),
         "missing": typeset(" ".join(missing_sentences(assessment))),
-        "warnings": [text[:600] for text in assessment.warnings[:_MOST_WARNINGS]],
+        "warnings": [shortened(text) for text in assessment.warnings[:_MOST_WARNINGS]],
         "moreWarnings": max(len(assessment.warnings) - _MOST_WARNINGS, 0),
         "victims": [
             _victim(assessment, one) | {"lacks": lacking.get(one.name, [])} for one in victims[:_MOST_VICTIMS]

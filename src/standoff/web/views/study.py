@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 from datetime import date, time
 from typing import Any
 
@@ -32,6 +33,11 @@ def as_json(value: Any) -> Any:
     if isinstance(value, date | time):
         return value.isoformat()
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def shortened(warning: str) -> str:
+    """A register's warning may list hundreds of rows before it gives the cause."""
+    return re.sub(r"((?:\d+, ){8})(?:\d+, ){8,}", r"\1… ", warning)
 
 
 def digest(*parts: object) -> str:

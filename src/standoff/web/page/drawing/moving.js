@@ -21,6 +21,8 @@ function send() {
   moving.isSent = true;
   pace.sentAt = performance.now();
   moving.answered = orToast(change("move", { turbine: moving.id, ...placeOf(moving.at), gesture: moving.gesture }));
+  // Its grade must not be drawn at a place that the server has refused.
+  moving.answered.then(({ error }) => error && store.moving?.gesture === moving.gesture && letGo());
 }
 
 // Under way, a place is sent only once the last has its grades, and after a rest, in which the profile catches up.
@@ -46,11 +48,16 @@ async function drop() {
   if (store.moving === moving) update({ moving: null });
 }
 
-function breakOff() {
-  const { gesture } = store.moving;
-  press = store.moving = null;
+function letGo() {
+  // The button is still down, and its release is no click on the map.
+  if (press) Object.assign(press, { isHeld: false, isDrag: false });
   map.dragging.enable();
-  change("undo", { gesture });
+  update({ moving: null });
+}
+
+function breakOff() {
+  change("undo", { gesture: store.moving.gesture });
+  letGo();
 }
 
 function whyFixed(turbine) {
@@ -116,7 +123,11 @@ container.addEventListener("pointerup", () => {
   if (press.isDrag) drop();
   setTimeout(() => { press = null; });
 });
-container.addEventListener("pointercancel", () => (press?.isDrag ? breakOff() : map.dragging.enable()));
+container.addEventListener("pointercancel", () => {
+  if (press?.isDrag) breakOff();
+  press = null;
+  map.dragging.enable();
+});
 map.on("click", () => press || isPicking() || store.selected === null || select(null));
 
 function nudge([north, east], isLong) {

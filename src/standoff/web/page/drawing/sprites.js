@@ -23,7 +23,7 @@ function pathOf(shape, size) {
 
 function paint(context, grade, ring, size) {
   const { colour, shape } = styleOf(grade ?? "waiting"), path = pathOf(shape, size);
-  Object.assign(context, { strokeStyle: grade ? INK : "#fff", fillStyle: colour, lineWidth: grade ? 1 : 3, lineJoin: "round" });
+  Object.assign(context, { strokeStyle: grade ? INK : "#fff", fillStyle: colour, lineWidth: grade ? 1 : 1.5, lineJoin: "round" });
   context.stroke(path);
   context.fill(path, "evenodd");
   if (!ring) return;

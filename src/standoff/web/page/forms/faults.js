@@ -12,6 +12,7 @@ const TOPICS = [
   [/the rx of .* underground/, "rx.altitude"],
   [/underground/, "altitude"],
   [/^the name ".*" is used/, "name"],
+  [/no file matches|raster|leads outside/, "files"],
   [/encoding/, "encoding"],
 ];
 
@@ -22,7 +23,7 @@ export function clearFaults(form) {
 
 // The reader's message is a row of places, each followed by a colon, and then the cause.
 function located(message, fieldAt) {
-  const parts = message.replace(/^(farm|radar|link|route|sensitive_site) (".*?"|\d+): /, "").split(": ");
+  const parts = message.replace(/^(farm|radar|link|route|sensitive_site) (".*?"|\d+): |^[^:]*, row \d+: (?=[\w.]+: )/, "").split(": ");
   let path = "";
   while (parts.length > 1 && fieldAt(path + parts[0].replace(/^(terrain|wind|scope|limits|atmosphere)\./, ""))) {
     path += `${parts.shift().replace(/^(terrain|wind|scope|limits|atmosphere)\./, "")}.`;

@@ -41,7 +41,7 @@ export function textField(spec, value, path) {
   const isPlain = (one) => typeof one !== "object", isLines = spec.separator === "\n";
   const shown = value === undefined ? "" : [value].flat().every(isPlain) ? [value].flat().join(spec.separator ?? ", ") : JSON.stringify(value);
   const units = (spec.item ?? spec).units, list = spec.type === "list" && !isLines ? ["a", "b", "…"].join(spec.separator ?? ", ") : "";
-  const placeholder = String(spec.default ?? (units && !(spec.item ?? spec).unit ? `with a unit: ${units.slice(0, 4).join(", ")}…` : list));
+  const placeholder = String(spec.default ?? (units && !(spec.item ?? spec).unit ? `unit: ${units.slice(0, 4).join(", ")}…` : list));
   const input = Object.assign(element(isLines ? "textarea" : "input"), { value: shown, placeholder, spellcheck: false });
   input.dataset.placeholder = placeholder;
   if (units) input.title = `In ${units.join(", ")}`;
@@ -74,7 +74,7 @@ export function tableField(spec, value, prefix, custom, groups = [["", ...spec.f
     return title ? Object.assign(fold(title, grid), { open: keys.some((key) => key in given) }) : grid;
   });
   function read() {
-    const keys = new Set([...grouped, ...fields.keys(), ...Object.keys(given)]);
+    const keys = new Set(["name", "turbines", "table", "file", ...grouped, ...fields.keys(), ...Object.keys(given)]);
     const pairs = [...keys].map((key) => [key, fields.has(key) ? fields.get(key).read() : given[key]]).filter(([, one]) => one !== undefined);
     return pairs.length ? Object.fromEntries(pairs) : undefined;
   }

@@ -32,6 +32,7 @@ function customFields(key, hidden) {
   return {
     crs: crsField,
     files: (spec, value, path) => textField({ ...spec, separator: "\n" }, value, path),
+    points: (spec, value, path) => fieldOf({ ...spec, item: { ...spec.item, groups: [["", "lat", "lon"]] } }, value, path),
     tx: end,
     rx: end,
     ...(key === "radar" && { preset: among(Object.keys(presets), presetWords), rules: among(ruleSets), route: among(shippingRoutes) }),
@@ -45,11 +46,11 @@ function showPreset(node) {
   for (const one of node.querySelectorAll("input")) one.placeholder = [preset?.figures[one.name] ?? one.dataset.placeholder ?? ""].flat().join(", ");
 }
 
-function keepConsistent(node, { name, value }) {
+function keepConsistent(node, { target: { name, value }, inputType }) {
   const [, prefix, key] = name?.match(/^(.*\.)?(.*)$/) ?? [], input = (other) => node.querySelector(`[name="${CSS.escape((prefix ?? "") + other)}"]`);
-  for (const other of value ? RIVALS[key] ?? [] : []) if (input(other)) input(other).value = "";
+  for (const other of value ? (Object.hasOwn(RIVALS, key) && RIVALS[key]) || [] : []) if (input(other)) input(other).value = "";
   // A position is mostly copied as a pair.
-  const pair = key === "lat" && value.match(/^\s*(-?\d+\.\d+)[,;\s]+(-?\d+\.\d+)\s*$/);
+  const pair = key === "lat" && inputType === "insertFromPaste" && value.match(/^\s*(-?\d+\.\d+)[,;\s]+(-?\d+\.\d+)\s*$/);
   if (pair && input("lon")) [input("lat").value, input("lon").value] = pair.slice(1);
   showPreset(node);
 }
@@ -61,7 +62,7 @@ export function studyForm(key, value, more = {}) {
   const hidden = hasFile ? [FILE_KEYS[key], ...PLACING_KEYS] : key in FILE_KEYS ? READING_KEYS : [];
   const groups = (hasFile && store.forms.groups[`${key}_file`]) || store.forms.groups[key];
   const form = tableField({ ...spec, hidden }, value, "", { ...customFields(key, hidden), ...more }, groups);
-  form.node.addEventListener("input", (event) => event.inputType === "insertText" && event.target.name.endsWith("lat") ? null : keepConsistent(form.node, event.target));
+  form.node.addEventListener("input", (event) => event.target.closest(".role") || keepConsistent(form.node, event));
   showPreset(form.node);
   return form;
 }

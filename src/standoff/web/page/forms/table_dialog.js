@@ -77,18 +77,20 @@ async function tableDialog(file, uses, first) {
     else if (isNew && body.key === "farm") showFarm(body.value.name);
     else if (isNew) showAll();
   }
+  const hint = element("span", "rest caption");
   let current;
   function choose() {
     const use = uses[which.value];
     current = use.key === "terrain" ? null : sidesFor(form, use);
     sides.replaceChildren(...(current?.nodes ?? [element("p", "body", "It is added to the terrain files.")]));
     submit.textContent = use.verb;
+    hint.textContent = use.key === "farm" && use.index === null && tables("farm").length ? "To replace a farm's layout instead, choose that at the top." : "";
     clearFaults(form);
   }
   const form = element("form", "",
     element("div", "head row", element("h2", "rest", file), isNew ? element("label", "", "It holds ", which) : ""),
     sides,
-    element("div", "foot", element("p", "fault"), element("div", "row", submit, button("Cancel", () => dialog.close()), element("span", "rest"),
+    element("div", "foot", element("p", "fault"), element("div", "row", submit, button("Cancel", () => dialog.close()), hint,
       isNew ? "" : button("Remove from the study", () => send({ ...current.request(), value: undefined })))),
   );
   which.onchange = choose;
@@ -126,11 +128,11 @@ export function takeTable(file, likelyKind) {
     return [stem, ...taken.map((_, i) => `${stem} ${i + 2}`)].find((name) => !taken.includes(name));
   };
   const replacing = farms.map((farm, index) => ({
-    key: "farm", index, words: `a new layout for ${farm.name}`, verb: `Replace the layout of ${farm.name}`, isProposed: farm.status !== "existing",
+    key: "farm", index, words: `a new layout for ${farm.name}`, verb: `Replace the layout of ${farm.name}`,
     value: { ...Object.fromEntries(Object.entries(farm).filter(([name]) => LASTING_KEYS.includes(name))), turbines: file },
   }));
   const uses = [
-    { key: "farm", index: null, words: farms.length ? "the turbines of another farm" : "turbines", verb: "Add the turbines", value: { name: named(["farm"]), turbines: file } },
+    { key: "farm", index: null, words: farms.length ? "the turbines of another farm" : "turbines", verb: farms.length ? "Add as another farm" : "Add the turbines", value: { name: named(["farm"]), turbines: file } },
     ...replacing,
     ...Object.entries(KINDS).map(([key, words]) => ({
       key, index: null, words: words.toLowerCase(), verb: `Add the ${words.toLowerCase()}`,

@@ -1,8 +1,9 @@
 // The three ways to give a study its ground: files, a download, or open sea.
-import { button, byId, caption, element, select, toast, withAttributes } from "../dom.js";
+import { button, caption, element, select, toast, withAttributes } from "../dom.js";
 import { cancel, jobOf, run } from "../jobs.js";
 import { ask, change, orToast } from "../server.js";
 import { store, subscribe } from "../store.js";
+import { chooseFiles } from "./dropping.js";
 import { edit } from "./editor.js";
 
 const DATASETS = [["glo-30", "30 m cells"], ["glo-90", "90 m cells"]];
@@ -27,7 +28,7 @@ export function terrainChoices(onChosen = () => {}) {
   return element("div", "",
     element("p", "row", fetch, cells),
     caption("Fetching uses the network. It gets the Copernicus tiles between the turbines and each radar and link."),
-    element("p", "row", button("From files…", () => byId("picker").click()), terrain()?.outside === "sea" ? "" : sea),
+    element("p", "row", button("From files…", () => chooseFiles("terrain")), terrain()?.outside === "sea" ? "" : sea),
   );
 }
 

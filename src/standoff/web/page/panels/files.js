@@ -2,6 +2,7 @@
 import { button, byId, caption, element, part, rebuild, toast } from "../dom.js";
 import { jobOf, run } from "../jobs.js";
 import { store, subscribe } from "../store.js";
+import { otherStudies, revert } from "./header.js";
 
 const FILES = [
   ["report.html", "Report", "one page, to read or to mail"],
@@ -31,11 +32,14 @@ byId("report").onclick = () => download("report.html");
 subscribe(() => {
   const { folder, file, unsaved, exists } = store.status;
   byId("report").ariaDisabled = !store.assessed || Boolean(store.status.trial);
+  if (store.tab !== "files") return;
   rebuild(byId("files"), [folder, file, unsaved, exists], () => [
     part("Download", [], caption("Of the study as it is on the page, saved or not."), element("div", "files",
       ...FILES.map(([name, title, about]) => button([element("b", "", title), element("span", "caption", about)], () => download(name), "item", name)))),
     part("On disk", [], element("p", "", "The study is ", element("b", "", file), " in ", folder, "."),
       element("p", "", unsaved.length ? `Saving writes ${unsaved.join(" and ")}.` : exists ? "All is saved." : ""),
-      caption("A workbook, a GIS file or a register is never changed. Its farm gets a CSV file with all of its columns.")),
+      unsaved.length && exists ? button("Go back to what is saved…", revert, "plain") : "",
+      caption("A workbook, a GIS file or a register is never changed. Its farm gets a CSV file with all of its columns."),
+      otherStudies()),
   ]);
 });

@@ -1,19 +1,27 @@
 // The study's name, undo and saving; the first screen; and the alarm for what needs the user at once.
 import { button, byId, caption, element, rebuild, showDialog, toast } from "../dom.js";
 import { stopPicking } from "../drawing/picking.js";
+import { chooseFiles } from "../forms/dropping.js";
 import { closeEditor } from "../forms/editor.js";
 import { showFaults } from "../forms/faults.js";
 import { textField } from "../forms/fields.js";
-import { change, orToast, refresh } from "../server.js";
+import { change, get, orToast, refresh } from "../server.js";
 import { store, subscribe, update } from "../store.js";
 
 let isBlankWanted = false, lastNotice;
 
-function open(study) {
+export function open(study) {
   stopPicking();
   closeEditor();
   isBlankWanted = false;
   return orToast(change("open", { study })).then(() => update({ tab: "study" }));
+}
+
+// It fills itself in.
+export function otherStudies() {
+  const node = element("p", "row");
+  get("studies").then(({ studies = [] }) => studies.length && node.append("Also in this folder:", ...studies.map((name) => button(name, () => open(name), "plain"))));
+  return node;
 }
 
 function smallDialog(title, body, verb, act) {
@@ -37,7 +45,7 @@ function saveAs() {
   name.input.select();
 }
 
-function revert() {
+export function revert() {
   smallDialog("Read the files again?", [caption("Your unsaved changes are dropped, and cannot be brought back.")], "Drop my changes", () => open("saved"));
 }
 
@@ -49,7 +57,7 @@ const ACTIONS = {
   "save-as": saveAs,
   "close-example": () => open("home"),
   example: () => open("example"),
-  choose: () => byId("picker").click(),
+  choose: () => chooseFiles(),
   blank: () => { isBlankWanted = true; update(); byId("tab-study").focus(); },
 };
 for (const [id, act] of Object.entries(ACTIONS)) byId(id).onclick = () => byId(id).ariaDisabled === "true" || act();
@@ -89,6 +97,7 @@ function showWelcome() {
   welcome.hidden = !isShown;
   for (const node of document.querySelectorAll("header, main")) node.inert = isShown;
   byId("folder").textContent = folder;
+  if (isShown) byId("others").replaceChildren(otherStudies());
   if (isShown) welcome.firstElementChild.append(byId("toast"));
   else byId("under-map").prepend(byId("toast"));
   byId(isShown ? "choose" : "tab-study").focus();

@@ -18,7 +18,7 @@ const CLEAR = {
 };
 
 const length = (key, label, usual) => [key, textField({ label, type: "quantity", unit: "m", default: usual }, undefined, key)];
-const choice = (key, label, words) => [key, choiceField({ label, type: "text", choices: Object.keys(words), words, default: Object.keys(words)[0] }, undefined, key)];
+const choice = (key, label, words, hint) => [key, choiceField({ label, hint, type: "text", choices: Object.keys(words), words, default: Object.keys(words)[0] }, undefined, key)];
 
 // `more` gives the options that have no field.
 function planForm(kind, fields, folded, verb, more, onDone = () => {}) {
@@ -60,7 +60,7 @@ function boundaryField() {
 }
 
 const tryOut = (kind, cure = 0) => orToast(change("try", { kind, cure }));
-const shadeFields = [length("tip_height", "Tip height"), length("rotor_diameter", "Rotor diameter"), choice("avoid", "It must be", AVOID)];
+const shadeFields = [length("tip_height", "Tip height"), length("rotor_diameter", "Rotor diameter"), choice("avoid", "It must be", AVOID, "By grade it can take minutes.")];
 const repairLimits = [
   length("max_move", "Farthest move", "300"), length("max_lowering", "Most lowering", "30"),
   length("min_spacing", "Least spacing", "two rotors"), length("ground_clearance", "Under the rotor", "20"), boundaryField(),

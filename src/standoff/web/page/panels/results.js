@@ -1,6 +1,7 @@
 // The grades, each victim's figures and the totals, with their change from the saved layout.
 import { bullets, button, byId, caption, counted, element, fold, mark, plainly, rebuild, sentence, withAttributes } from "../dom.js";
 import { addSite } from "../drawing/adding.js";
+import { chooseFiles } from "../forms/dropping.js";
 import { edit, editNamed } from "../forms/editor.js";
 import { isCurrent, lookOf, store, subscribe, tables, turbinesOf, update } from "../store.js";
 import { findCures } from "./plan.js";
@@ -48,8 +49,8 @@ function victimCard(victim, baseline) {
     element("div", "row", element("h3", "rest", name, " ", element("span", "caption", victim.about)), was(grade, before?.grade), mark(grade)),
     ...figureLines(victim, before),
     element("p", "caption", plainly(victim.losses)),
-    victim.breaksRule ? element("p", "", element("i", "key broken"), victim.rule) : before?.breaksRule ? element("p", "", changed("No limit is broken now")) : "",
-    isShown && !victim.breaksRule ? element("p", "caption", victim.rule) : "",
+    victim.breaksRule ? element("p", "", element("i", "key broken"), victim.rule) : before?.breaksRule ? element("p", "", changed("was over a limit"), " ", victim.rule) : "",
+    isShown && !victim.breaksRule && !before?.breaksRule ? element("p", "caption", victim.rule) : "",
     element("p", "row actions", onMap, CURABLE.includes(grade) || victim.breaksRule ? act("Cures", () => findCures(name)) : "",
       lacks.length ? act("Give what is missing", () => editNamed(name, lacks)) : ""),
   ), { "data-victim": name });
@@ -81,7 +82,7 @@ function resultsPart({ results, turbines }, baseline) {
 function obstaclePart(error) {
   const { fault, document: { terrain } } = store.parts.study;
   const steps = [
-    [tables("farm").length, "Turbines", button("Choose a layout…", () => byId("picker").click(), "plain")],
+    [tables("farm").length, "Turbines", button("Choose a layout…", () => chooseFiles("farm"), "plain")],
     [tables("radar").length + tables("link").length, "A radar or a link", button("Place a radar", () => addSite("radar"), "plain")],
     [terrain?.files?.length || terrain?.outside === "sea", "Terrain", button("Fetch it, drop it, or say that it is sea", () => edit("terrain", null), "plain")],
   ];

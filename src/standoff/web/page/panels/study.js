@@ -1,6 +1,7 @@
 // Lists what the study holds. Each entry opens its form.
 import { button, byId, caption, counted, element, fold, part, plainly, rebuild, withAttributes } from "../dom.js";
 import { addSite, addTurbines } from "../drawing/adding.js";
+import { chooseFiles } from "../forms/dropping.js";
 import { TITLES, edit } from "../forms/editor.js";
 import { FILE_KEYS } from "../forms/study_form.js";
 import { terrainChoices } from "../forms/terrain.js";
@@ -19,10 +20,10 @@ function entries(key, about) {
   return element("div", "list", ...items, tables(key).length > MOST_LISTED ? caption("The study file has more.") : "");
 }
 
-function adders(what, onMap) {
+function adders(key, what, onMap) {
   return [
     withAttributes(button("Place", onMap, "", `place ${what}`), { "aria-label": `Place ${what} on the map` }),
-    withAttributes(button("From a file…", () => byId("picker").click(), "", `file ${what}`), { "aria-label": `From a file: ${what}` }),
+    withAttributes(button("From a file…", () => chooseFiles(key), "", `file ${what}`), { "aria-label": `From a file: ${what}` }),
   ];
 }
 
@@ -44,16 +45,16 @@ function sensitiveSites() {
   return fold("Sensitive sites",
     caption("Nuclear and high-hazard plants, for France's criteria on weather radar."),
     tables("sensitive_site").length ? entries("sensitive_site", () => "") : element("label", "", none, "There are none"),
-    element("p", "row", ...adders("a sensitive site", () => addSite("sensitive_site"))));
+    element("p", "row", ...adders("sensitive_site", "a sensitive site", () => addSite("sensitive_site"))));
 }
 
 function build(counts) {
   const { radars, lines } = store.parts.study, about = (table) => [...radars, ...lines].find((one) => one.name === table.name)?.about ?? "";
-  const sites = (key, title, what) => part(title, adders(what, () => addSite(key)), entries(key, about));
+  const sites = (key, title, what) => part(title, adders(key, what, () => addSite(key)), entries(key, about));
   const aboutFarm = (farm) => counted(counts[farm.name] ?? 0, `${farm.status ?? "proposed"} turbine`);
   const settings = SETTINGS.map((key) => button(TITLES[key], () => edit(key, null), "plain"));
   return [
-    part("Turbines", adders("turbines", addTurbines), entries("farm", aboutFarm)),
+    part("Turbines", adders("farm", "turbines", addTurbines), entries("farm", aboutFarm)),
     sites("radar", "Radars", "a radar"),
     sites("link", "Links", "a link"),
     sites("route", "Routes", "a route"),
