@@ -6,7 +6,8 @@ export const byId = (id) => document.getElementById(id);
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 export const mark = (grade, text = grade) => element("span", `mark ${grade}`, text);
 export const caption = (...children) => element("p", "caption", ...children);
-export const bullets = (texts, className = "") => (texts.length ? element("ul", className, ...texts.map((text) => element("li", "", text))) : "");
+export const bullets = (texts, className = "") =>
+  texts.length ? element("ul", className, ...texts.map((text) => element("li", "", text))) : "";
 
 export function withAttributes(node, attributes) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -45,13 +46,19 @@ export function rebuild(container, inputs, build) {
   const open = named("details[open]").map((node) => node.dataset.name);
   container.replaceChildren(...[build()].flat());
   for (const node of named("details")) node.open ||= open.includes(node.dataset.name);
-  if (focused) named(focused.localName).find((node) => node.dataset.name === focused.dataset.name)?.focus({ preventScroll: true });
+  if (focused)
+    named(focused.localName)
+      .find((node) => node.dataset.name === focused.dataset.name)
+      ?.focus({ preventScroll: true });
 }
 
 // The readers speak of the study file, which the page's user does not see.
 const PAGE_WORDS = [
   [/Give it in the study, as crs = "EPSG:…"\./, "Give it here."],
-  [/Give its CRS in the study, such as.*/, "Give its CRS here. For metres east and north of a known point, write it like +proj=aeqd +lat_0=55.5 +lon_0=7.8 +datum=WGS84."],
+  [
+    /Give its CRS in the study, such as.*/,
+    "Give its CRS here. For metres east and north of a known point, write it like +proj=aeqd +lat_0=55.5 +lon_0=7.8 +datum=WGS84.",
+  ],
   [/Give it as terrain\.crs, for example .*/, "Give it here, such as EPSG:4326 for degrees of longitude and latitude."],
   [/Name them "lat" and "lon", or .*/, "Choose them here."],
   [/Add a row of headings, or give the columns' numbers.*/, "Choose its columns here."],
@@ -73,11 +80,15 @@ let toastTimer;
 
 // A fault stays until it is closed.
 export function toast(text, isFault = false) {
-  const node = byId("toast"), close = () => node.replaceChildren();
+  const node = byId("toast"),
+    close = () => node.replaceChildren();
   clearTimeout(toastTimer);
   node.className = isFault ? "is-fault" : "";
   if (!text) return close();
-  node.replaceChildren(element("span", "", sentence(plainly(text))), withAttributes(button("×", close, "plain"), { "aria-label": "Close" }));
+  node.replaceChildren(
+    element("span", "", sentence(plainly(text))),
+    withAttributes(button("×", close, "plain"), { "aria-label": "Close" }),
+  );
   if (!isFault) toastTimer = setTimeout(close, 4000 + 40 * text.length);
 }
 
@@ -85,5 +96,10 @@ export function toast(text, isFault = false) {
 export function showDialog(dialog) {
   document.body.append(dialog);
   dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener("close", () => { dialog.remove(); resolve(dialog.returnValue); }));
+  return new Promise((resolve) =>
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(dialog.returnValue);
+    }),
+  );
 }

@@ -3,13 +3,29 @@ import { button, byId, element, rebuild, withAttributes } from "./dom.js";
 import { ask, get } from "./server.js";
 import { store, subscribe, update } from "./store.js";
 
-const TITLES = { repair: "Repairing", cures: "Trying cures", shade: "Shading", report: "Making the report", terrain: "Fetching terrain" };
-const results = new Map(), waiting = new Map();
+const TITLES = {
+  repair: "Repairing",
+  cures: "Trying cures",
+  shade: "Shading",
+  report: "Making the report",
+  terrain: "Fetching terrain",
+};
+const results = new Map(),
+  waiting = new Map();
 
 // A job with its `result`, once that is here. It holds for the study only while `isCurrent`.
 export function jobOf(kind) {
-  const job = store.status.jobs[kind], result = results.get(kind)?.number === job?.number ? results.get(kind)?.result : undefined;
-  return job && { number: job.number, victim: job.victim, result, isRunning: !result, isCurrent: job.isCurrent && !store.isCutOff };
+  const job = store.status.jobs[kind],
+    result = results.get(kind)?.number === job?.number ? results.get(kind)?.result : undefined;
+  return (
+    job && {
+      number: job.number,
+      victim: job.victim,
+      result,
+      isRunning: !result,
+      isCurrent: job.isCurrent && !store.isCutOff,
+    }
+  );
 }
 
 // Resolves with its result or its refusal, or with null if it is cancelled.
@@ -43,19 +59,39 @@ function collect() {
 }
 
 function showProgress() {
-  const running = Object.entries(store.status.jobs).filter(([, job]) => job.state === "running"), strip = byId("jobs");
-  rebuild(strip, running.map(([kind]) => kind), () => running.map(([kind]) => element("p", "row",
-    element("b", "", TITLES[kind]),
-    withAttributes(element("progress"), { "aria-label": TITLES[kind] }),
-    element("span", "caption rest"),
-    button("Cancel", () => cancel(kind), "", kind),
-  )));
-  running.forEach(([, { progress: { done, total, step, seconds } }], i) => {
-    const [, bar, words] = strip.children[i].children;
-    if (total > 1) bar.value = done / total;
-    else bar.removeAttribute("value");
-    words.textContent = `${step}, ${Math.floor(seconds)} s`;
-  });
+  const running = Object.entries(store.status.jobs).filter(([, job]) => job.state === "running"),
+    strip = byId("jobs");
+  rebuild(
+    strip,
+    running.map(([kind]) => kind),
+    () =>
+      running.map(([kind]) =>
+        element(
+          "p",
+          "row",
+          element("b", "", TITLES[kind]),
+          withAttributes(element("progress"), { "aria-label": TITLES[kind] }),
+          element("span", "caption rest"),
+          button("Cancel", () => cancel(kind), "", kind),
+        ),
+      ),
+  );
+  running.forEach(
+    (
+      [
+        ,
+        {
+          progress: { done, total, step, seconds },
+        },
+      ],
+      i,
+    ) => {
+      const [, bar, words] = strip.children[i].children;
+      if (total > 1) bar.value = done / total;
+      else bar.removeAttribute("value");
+      words.textContent = `${step}, ${Math.floor(seconds)} s`;
+    },
+  );
 }
 
 subscribe(collect);

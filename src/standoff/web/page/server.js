@@ -48,7 +48,12 @@ export async function orToast(answered) {
 
 export function upload(files, onProgress) {
   const request = new XMLHttpRequest();
-  const query = new URLSearchParams(files.flatMap((file) => [["name", file.name], ["size", file.size]]));
+  const query = new URLSearchParams(
+    files.flatMap((file) => [
+      ["name", file.name],
+      ["size", file.size],
+    ]),
+  );
   const answered = new Promise((resolve) => {
     request.onload = () => resolve(request.response ?? CUT_OFF);
     request.onerror = () => resolve({ error: "The file could not be sent. Is another program writing it?" });
@@ -61,8 +66,12 @@ export function upload(files, onProgress) {
   return { answered, cancel: () => request.abort() };
 }
 
-const isBusy = () => store.status?.assessing || !store.parts.results || Object.values(store.status.jobs).some((job) => job.state === "running");
-let isFollowing = false, idleTimer;
+const isBusy = () =>
+  store.status?.assessing ||
+  !store.parts.results ||
+  Object.values(store.status.jobs).some((job) => job.state === "running");
+let isFollowing = false,
+  idleTimer;
 
 // While there is work, the server holds each request until something changes. Otherwise it is asked now and then,
 // which is also when it looks for changes on disk.

@@ -35,15 +35,25 @@ export function isCurrent() {
   return Boolean(store.parts.results) && !store.changes && !store.isCutOff && store.moving?.isSent !== false;
 }
 
-const indexed = new WeakMap(), NONE = { id: [] };
+const indexed = new WeakMap(),
+  NONE = { id: [] };
 
 // A part with turbines in columns, as a map from ids to records.
 export function turbinesOf(columns = NONE) {
   if (!indexed.has(columns)) {
-    const record = (id, index) => [id, {
-      id, index, farm: columns.farm[index], isExisting: columns.existing[index],
-      lat: columns.lat[index], lon: columns.lon[index], hub: columns.hub[index], rotor: columns.rotor[index],
-    }];
+    const record = (id, index) => [
+      id,
+      {
+        id,
+        index,
+        farm: columns.farm[index],
+        isExisting: columns.existing[index],
+        lat: columns.lat[index],
+        lon: columns.lon[index],
+        hub: columns.hub[index],
+        rotor: columns.rotor[index],
+      },
+    ];
     indexed.set(columns, new Map(columns.id.map(record)));
   }
   return indexed.get(columns);
@@ -60,7 +70,11 @@ export function tables(key) {
 // A turbine's grade and ring among some `marks`. Its level is −1 if it was not assessed.
 export function lookOf(marks, index) {
   const level = marks.grades[index] === "-" ? -1 : Number(marks.grades[index]);
-  return { level, grade: store.forms.grades[level] ?? "ungraded", ring: { b: "broken", a: "advised" }[marks.rings[index]] ?? "" };
+  return {
+    level,
+    grade: store.forms.grades[level] ?? "ungraded",
+    ring: { b: "broken", a: "advised" }[marks.rings[index]] ?? "",
+  };
 }
 
 export function shownMarks() {
@@ -73,8 +87,13 @@ export function takeState({ serial, status, keys, parts }, held) {
   if (serial < store.serial) return;
   const isOtherStudy = store.status && (status.file !== store.status.file || status.folder !== store.status.folder);
   if (isOtherStudy) Object.assign(store, { assessed: null, selected: null, victim: null });
-  const part = (name) => (store.keys[name] === keys[name] ? store.parts[name] : parts[name] ?? held[name]);
-  Object.assign(store, { serial, status, keys, parts: Object.fromEntries(Object.keys(keys).map((name) => [name, part(name)])) });
+  const part = (name) => (store.keys[name] === keys[name] ? store.parts[name] : (parts[name] ?? held[name]));
+  Object.assign(store, {
+    serial,
+    status,
+    keys,
+    parts: Object.fromEntries(Object.keys(keys).map((name) => [name, part(name)])),
+  });
   const { results } = store.parts;
   if (results) {
     store.assessed = "error" in results ? null : { key: keys.results, results, turbines: turbines() };

@@ -7,12 +7,17 @@ import { store, tables, turbines, update } from "../store.js";
 import { map, placeOf } from "./map.js";
 import { pick, prompt, stopButton, stopPicking } from "./picking.js";
 
-const SAME_PLACE_PX = 5, USUAL_SIZE = { hub: 120, rotor: 150 };
+const SAME_PLACE_PX = 5,
+  USUAL_SIZE = { hub: 120, rotor: 150 };
 const PROMPTS = {
   radar: ["Click where the radar stands."],
   sensitive_site: ["Click where the site is."],
   link: ["Click where the transmitter stands.", "Now click where the receiver stands."],
-  route: ["Click where the route starts.", "Click its next point.", "Click its next point, or the last one again to finish."],
+  route: [
+    "Click where the route starts.",
+    "Click its next point.",
+    "Click its next point, or the last one again to finish.",
+  ],
 };
 
 export function freeName(stem, keys) {
@@ -21,14 +26,20 @@ export function freeName(stem, keys) {
 }
 
 function newTable(key, places) {
-  const name = freeName({ radar: "Radar", link: "Link", route: "Route" }[key] ?? "Site", ["radar", "link", "route", "sensitive_site"]);
+  const name = freeName({ radar: "Radar", link: "Link", route: "Route" }[key] ?? "Site", [
+    "radar",
+    "link",
+    "route",
+    "sensitive_site",
+  ]);
   if (key === "link") return { name, kind: "microwave", tx: places[0], rx: places[1] };
   return key === "route" ? { name, points: places.length ? places : [{}, {}] } : { name, ...places[0] };
 }
 
 export function addSite(key) {
   closeEditor();
-  const points = [], line = L.polyline([], { ...lineStyle(key), interactive: false });
+  const points = [],
+    line = L.polyline([], { ...lineStyle(key), interactive: false });
   const stretch = ({ latlng }) => line.setLatLngs([...points, latlng]);
   function finish() {
     stopPicking();
@@ -36,7 +47,11 @@ export function addSite(key) {
   }
   function ask() {
     const canFinish = key === "route" && points.length > 1;
-    const other = canFinish ? button("Finish", finish, "primary") : points.length ? "" : button("Type the position instead", finish);
+    const other = canFinish
+      ? button("Finish", finish, "primary")
+      : points.length
+        ? ""
+        : button("Type the position instead", finish);
     prompt(PROMPTS[key][points.length] ?? PROMPTS[key].at(-1), other, stopButton());
   }
   function onPlace(at) {
@@ -55,19 +70,34 @@ export function addTurbines() {
   if (byId("add-turbine").ariaPressed === "true") return stopPicking();
   closeEditor();
   const like = turbines().get(store.selected) ?? [...turbines().values()].findLast((one) => !one.isExisting);
-  const fresh = freeName("Farm", ["farm"]), names = tables("farm").map((farm) => [farm.name, farm.name]);
+  const fresh = freeName("Farm", ["farm"]),
+    names = tables("farm").map((farm) => [farm.name, farm.name]);
   const farm = select([...names, [fresh, "a new farm"]], like?.farm ?? fresh);
-  const [hub, rotor] = ["hub", "rotor"].map((key) => Object.assign(element("input"), { value: like?.[key] ?? USUAL_SIZE[key], inputMode: "decimal" }));
+  const [hub, rotor] = ["hub", "rotor"].map((key) =>
+    Object.assign(element("input"), { value: like?.[key] ?? USUAL_SIZE[key], inputMode: "decimal" }),
+  );
   async function onPlace(at) {
     const sizes = { hub: Number(hub.value), rotor: Number(rotor.value) };
-    if (!(sizes.hub > 0 && sizes.rotor > 0)) return toast("Give the hub's height and the rotor's diameter in metres.", true);
+    if (!(sizes.hub > 0 && sizes.rotor > 0))
+      return toast("Give the hub's height and the rotor's diameter in metres.", true);
     const answer = await orToast(change("add", { farm: farm.value, ...placeOf(at), ...sizes }));
     if (answer.turbine) update({ selected: answer.turbine, tab: "turbines" });
   }
-  pick({ onPlace, onStop: () => { byId("add-turbine").ariaPressed = "false"; } });
+  pick({
+    onPlace,
+    onStop: () => {
+      byId("add-turbine").ariaPressed = "false";
+    },
+  });
   byId("add-turbine").ariaPressed = "true";
   const labelled = (...parts) => element("label", "", ...parts);
-  prompt("Click where each new turbine stands.", labelled("Hub ", hub, " m"), labelled("Rotor ", rotor, " m"), labelled("in ", farm), stopButton("Done"));
+  prompt(
+    "Click where each new turbine stands.",
+    labelled("Hub ", hub, " m"),
+    labelled("Rotor ", rotor, " m"),
+    labelled("in ", farm),
+    stopButton("Done"),
+  );
 }
 
 byId("add-turbine").onclick = addTurbines;

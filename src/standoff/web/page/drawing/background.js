@@ -7,7 +7,9 @@ import { store, subscribe } from "../store.js";
 import { map } from "./map.js";
 import { isPicking } from "./picking.js";
 
-const WAIT_MS = 200, MOST_ZOOM_IN = 1.5, FINEST_ZOOM = 14;
+const WAIT_MS = 200,
+  MOST_ZOOM_IN = 1.5,
+  FINEST_ZOOM = 14;
 let sites, sitesKey, terrainKey, relief, timer;
 
 function drawSites() {
@@ -23,12 +25,15 @@ const clamp = (value, most) => Math.max(-most, Math.min(most, value));
 
 // West, south, east and north, as the server takes them.
 export function boundsInView(margin) {
-  const view = map.getBounds().pad(margin), middle = clamp(view.getCenter().lng, 360), half = Math.min((view.getEast() - view.getWest()) / 2, 179);
+  const view = map.getBounds().pad(margin),
+    middle = clamp(view.getCenter().lng, 360),
+    half = Math.min((view.getEast() - view.getWest()) / 2, 179);
   return [middle - half, clamp(view.getSouth(), 84), middle + half, clamp(view.getNorth(), 84.5)];
 }
 
 async function drawRelief() {
-  const zoom = Math.min(map.getZoom(), FINEST_ZOOM), key = terrainKey;
+  const zoom = Math.min(map.getZoom(), FINEST_ZOOM),
+    key = terrainKey;
   const isGood = relief?.getBounds().contains(map.getBounds()) && zoom - relief.zoom < MOST_ZOOM_IN;
   if (isGood || !key || !store.parts.study.terrainFiles) return;
   // It would slow the grades down.
@@ -36,7 +41,9 @@ async function drawRelief() {
   const picture = await get("relief", { bounds: boundsInView(0.35) });
   if (!picture.url || key !== terrainKey) return;
   const old = relief;
-  relief = Object.assign(reliefLayer(picture), { zoom }).addTo(map).once("load", () => old?.remove());
+  relief = Object.assign(reliefLayer(picture), { zoom })
+    .addTo(map)
+    .once("load", () => old?.remove());
 }
 
 function laterRelief() {

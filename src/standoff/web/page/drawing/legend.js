@@ -5,8 +5,14 @@ import { shownMarks, store, subscribe } from "../store.js";
 import { showsZones, shownShading } from "./overlays.js";
 
 subscribe(() => {
-  const marks = shownMarks(), { radars, lines, terrainFiles, terrainKey } = store.parts.study, shading = shownShading();
-  const seen = { broken: marks?.rings.includes("b"), advised: marks?.rings.includes("a"), ungraded: marks?.grades.includes("-") };
+  const marks = shownMarks(),
+    { radars, lines, terrainFiles, terrainKey } = store.parts.study,
+    shading = shownShading();
+  const seen = {
+    broken: marks?.rings.includes("b"),
+    advised: marks?.rings.includes("a"),
+    ungraded: marks?.grades.includes("-"),
+  };
   const keys = [
     ["waiting", "not graded yet", true],
     ["former", store.status.trial ? "where it was" : "where it is saved", Boolean(store.parts.baselineTurbines)],

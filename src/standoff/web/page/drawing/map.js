@@ -10,7 +10,8 @@ map.on("moveend", () => placeLabels(map));
 
 // To a tenth of a metre, as it is saved.
 export function placeOf(latLng) {
-  const { lat, lng } = latLng.wrap(), rounded = (degrees) => Number(degrees.toFixed(6));
+  const { lat, lng } = latLng.wrap(),
+    rounded = (degrees) => Number(degrees.toFixed(6));
   return { lat: rounded(lat), lon: rounded(lng) };
 }
 
@@ -21,7 +22,12 @@ export function nearView({ lat, lon }) {
 
 function allPlaces() {
   const { radars, lines } = store.parts.study;
-  return [...turbines().values()].map(({ lat, lon }) => [lat, lon]).concat(radars.map((one) => one.at), lines.flatMap((one) => one.points));
+  return [...turbines().values()]
+    .map(({ lat, lon }) => [lat, lon])
+    .concat(
+      radars.map((one) => one.at),
+      lines.flatMap((one) => one.points),
+    );
 }
 
 export function show(places) {
@@ -39,7 +45,10 @@ map.on("mousemove", ({ latlng }) => tellPosition(latlng)).on("moveend", () => te
 
 // A reload comes back to the same view.
 let shownStudy;
-map.on("moveend", () => shownStudy && sessionStorage.setItem("view", JSON.stringify([shownStudy, map.getCenter(), map.getZoom()])));
+map.on(
+  "moveend",
+  () => shownStudy && sessionStorage.setItem("view", JSON.stringify([shownStudy, map.getCenter(), map.getZoom()])),
+);
 subscribe(() => {
   const study = location.pathname + store.status.folder;
   if (study === shownStudy || !allPlaces().length) return;

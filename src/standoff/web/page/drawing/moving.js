@@ -6,11 +6,20 @@ import { map, placeOf } from "./map.js";
 import { isPicking } from "./picking.js";
 import { drawNow, turbineAt } from "./turbines.js";
 
-const LEAST_DRAG_PX = 4, STEP_M = 10, LONG_STEP_M = 100, METRES_PER_DEGREE = 111_195, SAME_GESTURE_MS = 1500;
+const LEAST_DRAG_PX = 4,
+  STEP_M = 10,
+  LONG_STEP_M = 100,
+  METRES_PER_DEGREE = 111_195,
+  SAME_GESTURE_MS = 1500;
 const ARROWS = { ArrowUp: [1, 0], ArrowDown: [-1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
-const container = map.getContainer(), ring = byId("chosen");
-const REST_MS = 100, PAUSE_MS = 250, SLOW_MS = 800, pace = { isSlow: false, sentAt: 0 };
-let press = null, lastKeyed = null;
+const container = map.getContainer(),
+  ring = byId("chosen");
+const REST_MS = 100,
+  PAUSE_MS = 250,
+  SLOW_MS = 800,
+  pace = { isSlow: false, sentAt: 0 };
+let press = null,
+  lastKeyed = null;
 
 function moveTo(id, at, gesture) {
   update({ moving: { id, at, gesture, isSent: false, isDropped: false } });
@@ -80,7 +89,8 @@ export function selectNext(step, options) {
 }
 
 export async function deleteSelected() {
-  const turbine = store.selected, answer = await orToast(change("delete", { turbine }));
+  const turbine = store.selected,
+    answer = await orToast(change("delete", { turbine }));
   if (answer.error) return;
   toast(`${turbine} is deleted. Undo brings it back.`);
   container.focus();
@@ -88,19 +98,24 @@ export async function deleteSelected() {
 
 const isOnMap = (event) => !event.target.closest(".leaflet-control, .handle") && !isPicking();
 
-container.addEventListener("pointerdown", (event) => {
-  const point = map.mouseEventToContainerPoint(event), turbine = event.button === 0 && isOnMap(event) && turbineAt(point);
-  press = null;
-  if (!turbine) return;
-  // Leaflet would pan the map, and take the focus.
-  event.preventDefault();
-  event.stopPropagation();
-  map.dragging.disable();
-  container.setPointerCapture(event.pointerId);
-  const offset = map.latLngToContainerPoint([turbine.lat, turbine.lon]).subtract(point);
-  press = { turbine, point, offset, gesture: crypto.randomUUID(), isDrag: false, isHeld: true };
-  select(turbine.id);
-}, { capture: true });
+container.addEventListener(
+  "pointerdown",
+  (event) => {
+    const point = map.mouseEventToContainerPoint(event),
+      turbine = event.button === 0 && isOnMap(event) && turbineAt(point);
+    press = null;
+    if (!turbine) return;
+    // Leaflet would pan the map, and take the focus.
+    event.preventDefault();
+    event.stopPropagation();
+    map.dragging.disable();
+    container.setPointerCapture(event.pointerId);
+    const offset = map.latLngToContainerPoint([turbine.lat, turbine.lon]).subtract(point);
+    press = { turbine, point, offset, gesture: crypto.randomUUID(), isDrag: false, isHeld: true };
+    select(turbine.id);
+  },
+  { capture: true },
+);
 
 container.addEventListener("pointermove", (event) => {
   const point = map.mouseEventToContainerPoint(event);
@@ -121,7 +136,9 @@ container.addEventListener("pointerup", () => {
   press.isHeld = false;
   map.dragging.enable();
   if (press.isDrag) drop();
-  setTimeout(() => { press = null; });
+  setTimeout(() => {
+    press = null;
+  });
 });
 container.addEventListener("pointercancel", () => {
   if (press?.isDrag) breakOff();
@@ -131,7 +148,8 @@ container.addEventListener("pointercancel", () => {
 map.on("click", () => press || isPicking() || store.selected === null || select(null));
 
 function nudge([north, east], isLong) {
-  const turbine = turbines().get(store.selected), step = (isLong ? LONG_STEP_M : STEP_M) / METRES_PER_DEGREE;
+  const turbine = turbines().get(store.selected),
+    step = (isLong ? LONG_STEP_M : STEP_M) / METRES_PER_DEGREE;
   if (whyFixed(turbine)) return toast(whyFixed(turbine));
   const { lat, lng } = store.moving?.id === turbine.id ? store.moving.at : { lat: turbine.lat, lng: turbine.lon };
   const goesOn = lastKeyed?.id === turbine.id && performance.now() - lastKeyed.when < SAME_GESTURE_MS;
@@ -144,9 +162,17 @@ function nudge([north, east], isLong) {
 ring.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   const keys = {
-    Delete: deleteSelected, Backspace: deleteSelected, n: () => selectNext(1), p: () => selectNext(-1),
-    "+": () => zoom(1), "=": () => zoom(1), "-": () => zoom(-1),
-    Escape: () => { select(null); container.focus(); },
+    Delete: deleteSelected,
+    Backspace: deleteSelected,
+    n: () => selectNext(1),
+    p: () => selectNext(-1),
+    "+": () => zoom(1),
+    "=": () => zoom(1),
+    "-": () => zoom(-1),
+    Escape: () => {
+      select(null);
+      container.focus();
+    },
   };
   if (press?.isHeld) return event.key === "Escape" && press.isDrag && breakOff();
   if (event.key in ARROWS) nudge(ARROWS[event.key], event.shiftKey);

@@ -37,10 +37,14 @@ function showPicking() {
 
 map.on("click", ({ latlng }) => picker?.onPlace(latlng));
 // Before Leaflet, which keeps Esc to itself.
-addEventListener("keydown", (event) => {
-  if (!picker || document.querySelector("dialog[open]")) return;
-  if (event.key === "Escape") stopPicking();
-  else if (event.key === "Enter" && event.target === map.getContainer()) picker.onPlace(map.getCenter());
-  else return;
-  event.preventDefault();
-}, { capture: true });
+addEventListener(
+  "keydown",
+  (event) => {
+    if (!picker || document.querySelector("dialog[open]")) return;
+    if (event.key === "Escape") stopPicking();
+    else if (event.key === "Enter" && event.target === map.getContainer()) picker.onPlace(map.getCenter());
+    else return;
+    event.preventDefault();
+  },
+  { capture: true },
+);

@@ -4,30 +4,43 @@ import { isCurrent, lookOf, shownMarks, store, subscribe, turbines, turbinesOf }
 import { map } from "./map.js";
 import { SPRITE_PX, spriteOf } from "./sprites.js";
 
-const MOST_NAMED = 80, HIT_PX = 11, STALE_ALPHA = 0.45, EQUATOR_M = 40_075_017;
-const canvas = map.createPane("turbines").appendChild(element("canvas", "turbines")), context = canvas.getContext("2d");
+const MOST_NAMED = 80,
+  HIT_PX = 11,
+  STALE_ALPHA = 0.45,
+  EQUATOR_M = 40_075_017;
+const canvas = map.createPane("turbines").appendChild(element("canvas", "turbines")),
+  context = canvas.getContext("2d");
 map.getPane("turbines").style.zIndex = 620;
 
 // Each has its place on the world's square, from 0 to 1, and gets its place on the screen as it is drawn.
-let dots = [], formerPlaces = [], builtFrom = [], frame = 0;
+let dots = [],
+  formerPlaces = [],
+  builtFrom = [],
+  frame = 0;
 
 const onWorld = ({ lat, lon }) => map.project([lat, lon], 0).divideBy(256);
 const isSame = (a, b) => a && b && a.lat === b.lat && a.lon === b.lon && a.hub === b.hub && a.rotor === b.rotor;
 
 // One that is not where and as it was assessed has no grade.
 function buildDots() {
-  const marks = shownMarks(), now = turbines(), before = turbinesOf(store.parts.baselineTurbines);
-  dots = [...now.values()].map((turbine) => {
-    const assessed = store.assessed?.turbines.get(turbine.id);
-    const look = isSame(assessed, turbine) ? lookOf(marks, assessed.index) : { level: 9 };
-    return { turbine, look, world: onWorld(turbine) };
-  }).sort((a, b) => a.look.level - b.look.level || Boolean(a.look.ring) - Boolean(b.look.ring));
-  formerPlaces = [...before.values()].filter(({ id, lat, lon }) => now.get(id)?.lat !== lat || now.get(id)?.lon !== lon)
+  const marks = shownMarks(),
+    now = turbines(),
+    before = turbinesOf(store.parts.baselineTurbines);
+  dots = [...now.values()]
+    .map((turbine) => {
+      const assessed = store.assessed?.turbines.get(turbine.id);
+      const look = isSame(assessed, turbine) ? lookOf(marks, assessed.index) : { level: 9 };
+      return { turbine, look, world: onWorld(turbine) };
+    })
+    .sort((a, b) => a.look.level - b.look.level || Boolean(a.look.ring) - Boolean(b.look.ring));
+  formerPlaces = [...before.values()]
+    .filter(({ id, lat, lon }) => now.get(id)?.lat !== lat || now.get(id)?.lon !== lon)
     .map((turbine) => ({ world: onWorld(turbine), to: now.has(turbine.id) && onWorld(now.get(turbine.id)) }));
 }
 
 function fitCanvas() {
-  const size = map.getSize(), [width, height] = [size.x, size.y].map((side) => Math.round(side * devicePixelRatio));
+  const size = map.getSize(),
+    [width, height] = [size.x, size.y].map((side) => Math.round(side * devicePixelRatio));
   if (canvas.width !== width || canvas.height !== height) {
     Object.assign(canvas, { width, height });
     Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
@@ -48,9 +61,11 @@ function stamp({ x, y }, { grade, ring, level }, isExisting, alpha) {
 // Where the saved layout has a turbine that has gone or moved.
 function drawFormerPlaces(onScreen) {
   Object.assign(context, { strokeStyle: "#1c2530", lineWidth: 1.2 });
-  const crosses = new Path2D(), lines = new Path2D();
+  const crosses = new Path2D(),
+    lines = new Path2D();
   for (const { world, to } of formerPlaces) {
-    const { x, y } = onScreen(world), arm = to ? 2.5 : 5;
+    const { x, y } = onScreen(world),
+      arm = to ? 2.5 : 5;
     crosses.addPath(new Path2D(`M${x - arm} ${y - arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`));
     if (to) lines.addPath(new Path2D(`M${x} ${y}L${onScreen(to).x} ${onScreen(to).y}`));
   }
@@ -74,11 +89,26 @@ function drawRotors(seen, worldPx) {
 
 // The gravest first, each only where it covers no other name and no turbine.
 function drawNames(seen) {
-  Object.assign(context, { font: "11px system-ui, sans-serif", textBaseline: "middle", fillStyle: "#1c2530", strokeStyle: "#fffd", lineWidth: 3, lineJoin: "round" });
+  Object.assign(context, {
+    font: "11px system-ui, sans-serif",
+    textBaseline: "middle",
+    fillStyle: "#1c2530",
+    strokeStyle: "#fffd",
+    lineWidth: 3,
+    lineJoin: "round",
+  });
   const taken = seen.map(({ at }) => new DOMRect(at.x - 7, at.y - 7, 14, 14));
-  for (const { turbine: { id }, at } of seen.toReversed()) {
+  for (const {
+    turbine: { id },
+    at,
+  } of seen.toReversed()) {
     const box = new DOMRect(at.x + (id === store.selected ? 18 : 12), at.y - 6, context.measureText(id).width, 12);
-    if (taken.some((other) => box.left < other.right && other.left < box.right && box.top < other.bottom && other.top < box.bottom)) continue;
+    if (
+      taken.some(
+        (other) => box.left < other.right && other.left < box.right && box.top < other.bottom && other.top < box.bottom,
+      )
+    )
+      continue;
     taken.push(box);
     context.strokeText(id, box.left, at.y);
     context.fillText(id, box.left, at.y);
@@ -91,10 +121,14 @@ function draw() {
   const inputs = [store.parts.turbines, store.parts.baselineTurbines, shownMarks()];
   if (inputs.some((input, i) => input !== builtFrom[i])) buildDots();
   builtFrom = inputs;
-  const size = fitCanvas(), worldPx = map.options.crs.scale(map.getZoom()), corner = map.getPixelBounds().min;
+  const size = fitCanvas(),
+    worldPx = map.options.crs.scale(map.getZoom()),
+    corner = map.getPixelBounds().min;
   const onScreen = ({ x, y }) => ({ x: x * worldPx - corner.x, y: y * worldPx - corner.y });
-  const { moving } = store, alpha = isCurrent() ? 1 : STALE_ALPHA;
-  for (const dot of dots) dot.at = onScreen(dot.turbine.id === moving?.id ? map.project(moving.at, 0).divideBy(256) : dot.world);
+  const { moving } = store,
+    alpha = isCurrent() ? 1 : STALE_ALPHA;
+  for (const dot of dots)
+    dot.at = onScreen(dot.turbine.id === moving?.id ? map.project(moving.at, 0).divideBy(256) : dot.world);
   const seen = dots.filter(({ at }) => at.x > -20 && at.y > -20 && at.x < size.x + 20 && at.y < size.y + 20);
   drawFormerPlaces(onScreen);
   drawRotors(seen, worldPx);
@@ -110,17 +144,20 @@ function draw() {
 }
 
 function ringSelected() {
-  const ring = byId("chosen"), dot = dots.find(({ turbine }) => turbine.id === store.selected);
+  const ring = byId("chosen"),
+    dot = dots.find(({ turbine }) => turbine.id === store.selected);
   ring.hidden = !dot;
   if (!dot) return;
   // Out of view it would scroll its frame as it takes the focus.
-  const size = map.getSize(), within = (pixels, side) => `${Math.max(-20, Math.min(side + 20, pixels))}px`;
+  const size = map.getSize(),
+    within = (pixels, side) => `${Math.max(-20, Math.min(side + 20, pixels))}px`;
   Object.assign(ring.style, { left: within(dot.at.x, size.x), top: within(dot.at.y, size.y) });
   ring.ariaLabel = `Turbine ${dot.turbine.id}. The arrow keys move it.`;
 }
 
 export function turbineAt({ x, y }) {
-  let nearest = null, least = HIT_PX;
+  let nearest = null,
+    least = HIT_PX;
   for (const { turbine, at } of dots) {
     // Among turbines that overlap, the selected one is the one that is meant.
     const apart = Math.hypot(at.x - x, at.y - y) - (turbine.id === store.selected ? 4 : 0);
@@ -131,4 +168,6 @@ export function turbineAt({ x, y }) {
 
 export const drawNow = draw;
 map.on("move zoom resize", () => store.status && draw());
-subscribe(() => { frame ||= requestAnimationFrame(draw); });
+subscribe(() => {
+  frame ||= requestAnimationFrame(draw);
+});

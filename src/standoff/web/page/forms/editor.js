@@ -10,10 +10,21 @@ import { editFileTable } from "./table_dialog.js";
 import { terrainChoices } from "./terrain.js";
 
 export const TITLES = {
-  name: "Study's name", terrain: "Terrain", atmosphere: "Atmosphere", wind: "Wind rose", scope: "Scope", limits: "Limits",
-  rules: "Own rules", farm: "Farm", radar: "Radar", link: "Link", route: "Route", sensitive_site: "Sensitive site",
+  name: "Study's name",
+  terrain: "Terrain",
+  atmosphere: "Atmosphere",
+  wind: "Wind rose",
+  scope: "Scope",
+  limits: "Limits",
+  rules: "Own rules",
+  farm: "Farm",
+  radar: "Radar",
+  link: "Link",
+  route: "Route",
+  sensitive_site: "Sensitive site",
 };
-const panel = byId("editor"), handles = L.layerGroup().addTo(map);
+const panel = byId("editor"),
+  handles = L.layerGroup().addTo(map);
 let opener;
 
 export function closeEditor() {
@@ -21,27 +32,40 @@ export function closeEditor() {
   panel.hidden = true;
   panel.replaceChildren();
   handles.clearLayers();
-  const again = [...document.querySelectorAll("button[data-name]")].find((node) => node.dataset.name === opener?.dataset.name);
-  (opener?.isConnected ? opener : again ?? byId("tab-study")).focus();
+  const again = [...document.querySelectorAll("button[data-name]")].find(
+    (node) => node.dataset.name === opener?.dataset.name,
+  );
+  (opener?.isConnected ? opener : (again ?? byId("tab-study"))).focus();
 }
 
 function placesIn(form) {
-  return [...form.querySelectorAll('[name$="lat"]')].map((lat) => {
-    const lon = form.elements[lat.name.replace(/lat$/, "lon")], place = { lat: parseFloat(lat.value), lon: parseFloat(lon?.value) };
-    return Math.abs(place.lat) <= 90 && Math.abs(place.lon) <= 360 ? { inputs: { lat, lon }, at: nearView(place) } : null;
-  }).filter(Boolean);
+  return [...form.querySelectorAll('[name$="lat"]')]
+    .map((lat) => {
+      const lon = form.elements[lat.name.replace(/lat$/, "lon")],
+        place = { lat: parseFloat(lat.value), lon: parseFloat(lon?.value) };
+      return Math.abs(place.lat) <= 90 && Math.abs(place.lon) <= 360
+        ? { inputs: { lat, lon }, at: nearView(place) }
+        : null;
+    })
+    .filter(Boolean);
 }
 
 function drawHandles(form, key) {
   handles.clearLayers();
-  const places = placesIn(form), line = L.polyline(places.map(({ at }) => at), { ...lineStyle(key), interactive: false }).addTo(handles);
+  const places = placesIn(form),
+    line = L.polyline(
+      places.map(({ at }) => at),
+      { ...lineStyle(key), interactive: false },
+    ).addTo(handles);
   const icon = L.divIcon({ className: "handle", iconSize: [16, 16] });
   for (const place of places) {
-    L.marker(place.at, { icon, draggable: true, keyboard: false, zIndexOffset: 10_000 }).addTo(handles).on("drag", ({ latlng }) => {
-      place.at = latlng;
-      for (const [axis, degrees] of Object.entries(placeOf(latlng))) place.inputs[axis].value = degrees;
-      line.setLatLngs(places.map(({ at }) => at));
-    });
+    L.marker(place.at, { icon, draggable: true, keyboard: false, zIndexOffset: 10_000 })
+      .addTo(handles)
+      .on("drag", ({ latlng }) => {
+        place.at = latlng;
+        for (const [axis, degrees] of Object.entries(placeOf(latlng))) place.inputs[axis].value = degrees;
+        line.setLatLngs(places.map(({ at }) => at));
+      });
   }
 }
 
@@ -51,10 +75,12 @@ function bringIntoView(places) {
 
 // `index` is null for a table that is new, or the only one of its kind. `refusal` is shown from the start.
 export function edit(key, index, start, refusal) {
-  const was = key in FILE_KEYS ? tables(key)[index] : store.parts.study.document[key], value = start ?? was;
+  const was = key in FILE_KEYS ? tables(key)[index] : store.parts.study.document[key],
+    value = start ?? was;
   if (isFromFile(key, value?.constructor === Object ? value : {})) return editFileTable(key, index);
   if (panel.hidden) opener = document.activeElement;
-  const fields = studyForm(key, value), isNew = key in FILE_KEYS && index === null;
+  const fields = studyForm(key, value),
+    isNew = key in FILE_KEYS && index === null;
   async function submit(wanted) {
     const answer = await change("set", { key, index, value: wanted, was });
     if (answer.error) return showFaults(form, answer)?.focus();
@@ -63,11 +89,24 @@ export function edit(key, index, start, refusal) {
     if (wanted === undefined && key in FILE_KEYS) toast(`${was.name ?? "It"} is removed. Undo brings it back.`);
   }
   const remove = key in FILE_KEYS && !isNew ? button("Remove", () => submit(undefined)) : "";
-  const form = element("form", "",
-    element("h2", "", isNew ? `New ${TITLES[key].toLowerCase()}` : was?.name ?? TITLES[key]),
+  const form = element(
+    "form",
+    "",
+    element("h2", "", isNew ? `New ${TITLES[key].toLowerCase()}` : (was?.name ?? TITLES[key])),
     element("div", "body", key === "terrain" ? terrainChoices(closeEditor) : "", fields.node),
-    element("div", "foot", element("p", "fault"), element("div", "row",
-      element("button", "primary", isNew ? "Add" : "Apply"), button("Cancel", closeEditor), element("span", "rest"), remove)),
+    element(
+      "div",
+      "foot",
+      element("p", "fault"),
+      element(
+        "div",
+        "row",
+        element("button", "primary", isNew ? "Add" : "Apply"),
+        button("Cancel", closeEditor),
+        element("span", "rest"),
+        remove,
+      ),
+    ),
   );
   form.onsubmit = (event) => {
     event.preventDefault();
@@ -85,8 +124,10 @@ export function edit(key, index, start, refusal) {
 
 // The table that gives a radar or link: its own, or else the first that is read from a file.
 export function editNamed(name, lacks = []) {
-  const isLink = store.parts.study.lines.some((line) => line.name === name), key = isLink ? "link" : "radar";
-  const own = tables(key).findIndex((table) => table.name === name), index = own >= 0 ? own : tables(key).findIndex((table) => "table" in table);
+  const isLink = store.parts.study.lines.some((line) => line.name === name),
+    key = isLink ? "link" : "radar";
+  const own = tables(key).findIndex((table) => table.name === name),
+    index = own >= 0 ? own : tables(key).findIndex((table) => "table" in table);
   const fields = Object.fromEntries(lacks.map((lacking) => [lacking, "A check needs this."]));
   if (index >= 0) edit(key, index, undefined, lacks.length ? { fields } : undefined);
 }

@@ -23,12 +23,15 @@ export function clearFaults(form) {
 
 // The reader's message is a row of places, each followed by a colon, and then the cause.
 function located(message, fieldAt) {
-  const parts = message.replace(/^(farm|radar|link|route|sensitive_site) (".*?"|\d+): |^[^:]*, row \d+: (?=[\w.]+: )/, "").split(": ");
+  const parts = message
+    .replace(/^(farm|radar|link|route|sensitive_site) (".*?"|\d+): |^[^:]*, row \d+: (?=[\w.]+: )/, "")
+    .split(": ");
   let path = "";
   while (parts.length > 1 && fieldAt(path + parts[0].replace(/^(terrain|wind|scope|limits|atmosphere)\./, ""))) {
     path += `${parts.shift().replace(/^(terrain|wind|scope|limits|atmosphere)\./, "")}.`;
   }
-  const cause = parts.join(": "), quoted = [...cause.matchAll(/"([a-z_.]+)"/g)].map((match) => path + match[1]);
+  const cause = parts.join(": "),
+    quoted = [...cause.matchAll(/"([a-z_.]+)"/g)].map((match) => path + match[1]);
   const topics = path ? [] : TOPICS.filter(([pattern]) => pattern.test(cause)).map(([, key]) => key);
   return [[...topics, ...quoted].find(fieldAt) ?? path.slice(0, -1), cause];
 }
@@ -36,14 +39,17 @@ function located(message, fieldAt) {
 // What belongs to no field goes to the form's foot. Gives the first input that is at fault.
 export function showFaults(form, { error, fields = {} }) {
   clearFaults(form);
-  const fieldAt = (path) => [...form.querySelectorAll("[data-path]")].find((node) => node.dataset.path === path && !node.hidden);
+  const fieldAt = (path) =>
+    [...form.querySelectorAll("[data-path]")].find((node) => node.dataset.path === path && !node.hidden);
   const faults = Object.keys(fields).length ? Object.entries(fields) : [located(error, fieldAt)];
   for (const [path, cause] of faults) {
-    const field = fieldAt(path), words = sentence(plainly(cause)).replace(/^This key is required.*/, "This is needed.");
+    const field = fieldAt(path),
+      words = sentence(plainly(cause)).replace(/^This key is required.*/, "This is needed.");
     const note = field?.querySelector(":scope > .fault") ?? form.querySelector(".foot > .fault");
     note.append(field || !path ? words : `${path}: ${cause}`, " ");
     field?.querySelector(":scope > :is(input, select, textarea)")?.setAttribute("aria-invalid", "true");
-    for (let node = field; node && node !== form; node = node.parentNode) if (node.localName === "details") node.open = true;
+    for (let node = field; node && node !== form; node = node.parentNode)
+      if (node.localName === "details") node.open = true;
   }
   const first = form.querySelector("[data-path] > .fault:not(:empty)")?.parentNode;
   first?.scrollIntoView({ block: "nearest" });

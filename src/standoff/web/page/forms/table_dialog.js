@@ -11,46 +11,88 @@ import { addTerrainFiles } from "./terrain.js";
 const WAIT_MS = 350;
 const KINDS = { radar: "Radars", link: "Links", route: "Routes", sensitive_site: "Sensitive sites" };
 // What a farm keeps when it gets a new layout: not how the old one was read, nor its cures.
-const LASTING_KEYS = ["name", "status", "hub_height", "rotor_diameter", "rotor_speed", "tower_diameter", "tower_taper", "ssr_rcs", "link_rcs", "rotor_rcs"];
+const LASTING_KEYS = [
+  "name",
+  "status",
+  "hub_height",
+  "rotor_diameter",
+  "rotor_speed",
+  "tower_diameter",
+  "tower_taper",
+  "ssr_rcs",
+  "link_rcs",
+  "rotor_rcs",
+];
 
 function sampleOf(key, { headings, rows, rowCount, columns }) {
   if (!headings.length) return "";
-  const roles = headings.map((_, i) => Object.keys(columns).filter((role) => columns[role] === i).map((role) => store.forms.roles[key][role]?.label ?? role));
+  const roles = headings.map((_, i) =>
+    Object.keys(columns)
+      .filter((role) => columns[role] === i)
+      .map((role) => store.forms.roles[key][role]?.label ?? role),
+  );
   const cell = (tag, i, ...content) => element(tag, roles[i].length ? "is-used" : "", ...content);
   // Those that are used come first, since a register has dozens.
   const order = [...headings.keys()].sort((a, b) => Boolean(roles[b].length) - Boolean(roles[a].length));
-  const head = element("tr", "", ...order.map((i) => cell("th", i, element("small", "", roles[i].join(", ") || "not used"), headings[i])));
-  const table = element("table", "", head, ...rows.map((row) => element("tr", "", ...order.map((i) => cell("td", i, row[i] ?? "")))));
-  return element("div", "", element("h3", "", "Its first rows ", element("span", "caption", `The file has ${counted(rowCount, "row")}.`)),
-    Object.assign(element("div", "sample", table), { tabIndex: 0 }));
+  const head = element(
+    "tr",
+    "",
+    ...order.map((i) => cell("th", i, element("small", "", roles[i].join(", ") || "not used"), headings[i])),
+  );
+  const table = element(
+    "table",
+    "",
+    head,
+    ...rows.map((row) => element("tr", "", ...order.map((i) => cell("td", i, row[i] ?? "")))),
+  );
+  return element(
+    "div",
+    "",
+    element("h3", "", "Its first rows ", element("span", "caption", `The file has ${counted(rowCount, "row")}.`)),
+    Object.assign(element("div", "sample", table), { tabIndex: 0 }),
+  );
 }
 
 function understood(key, preview, fault) {
-  const facts = Object.entries(preview.facts ?? {}).flatMap(([name, text]) => [element("dt", "", name), element("dd", "", text)]);
-  const listed = (title, texts = [], className) => (texts.length ? [element("h3", "", title), bullets(texts.map(plainly), className)] : []);
+  const facts = Object.entries(preview.facts ?? {}).flatMap(([name, text]) => [
+    element("dt", "", name),
+    element("dd", "", text),
+  ]);
+  const listed = (title, texts = [], className) =>
+    texts.length ? [element("h3", "", title), bullets(texts.map(plainly), className)] : [];
   return [
     element("h3", "", fault ? "It cannot be read yet" : "What was understood"),
     fault ? element("p", "cause", sentence(plainly(fault.error))) : element("dl", "facts", ...facts),
-    sampleOf(key, preview), ...listed("Check these", preview.warnings, "warnings"), ...listed("Assumed", preview.assumed, "caption"),
+    sampleOf(key, preview),
+    ...listed("Check these", preview.warnings, "warnings"),
+    ...listed("Assumed", preview.assumed, "caption"),
   ];
 }
 
 // One use of the file: a `key` of the study, the `index` of the table that it replaces, and the table's `value`.
 function sidesFor(form, { key, index, value }) {
-  const fields = tableFields(key), table = studyForm(key, value, fields.custom), was = tables(key)[index];
-  const report = element("div", "body understood", caption("Reading it…")), request = () => ({ key, index, was, value: table.read() });
-  let asked, timer, isAsking = false;
+  const fields = tableFields(key),
+    table = studyForm(key, value, fields.custom),
+    was = tables(key)[index];
+  const report = element("div", "body understood", caption("Reading it…")),
+    request = () => ({ key, index, was, value: table.read() });
+  let asked,
+    timer,
+    isAsking = false;
   async function preview() {
     const body = { ...request(), valuesOf: fields.asked() };
     if (isAsking || asked === JSON.stringify(body)) return report.classList.toggle("is-stale", isAsking);
     [asked, isAsking] = [JSON.stringify(body), true];
-    const answer = await ask("preview", body), fault = answer.error ? answer : answer.fault;
+    const answer = await ask("preview", body),
+      fault = answer.error ? answer : answer.fault;
     isAsking = false;
     if (!report.isConnected) return;
     if (answer.preview) fields.show(answer.preview);
     report.replaceChildren(...understood(key, answer.preview ?? { headings: [] }, fault));
-    const { hubs, rotors } = answer.preview?.facts ?? {}, sizes = form.elements.hub_height?.closest("details");
-    if (`${hubs} ${rotors}`.includes("not given") && !sizes.open) Object.assign(sizes, { open: true }).scrollIntoView({ block: "nearest" });
+    const { hubs, rotors } = answer.preview?.facts ?? {},
+      sizes = form.elements.hub_height?.closest("details");
+    if (`${hubs} ${rotors}`.includes("not given") && !sizes.open)
+      Object.assign(sizes, { open: true }).scrollIntoView({ block: "nearest" });
     if (fault) showFaults(form, fault);
     else clearFaults(form);
     preview();
@@ -65,8 +107,14 @@ function sidesFor(form, { key, index, value }) {
 }
 
 async function tableDialog(file, uses, first) {
-  const sides = element("div", "sides"), submit = element("button", "primary"), dialog = element("dialog", "table");
-  const which = select(uses.map(({ words }, i) => [String(i), words]), String(first)), isNew = uses.length > 1;
+  const sides = element("div", "sides"),
+    submit = element("button", "primary"),
+    dialog = element("dialog", "table");
+  const which = select(
+      uses.map(({ words }, i) => [String(i), words]),
+      String(first),
+    ),
+    isNew = uses.length > 1;
   async function send(body) {
     submit.disabled = true;
     const answer = await change("set", body);
@@ -84,14 +132,30 @@ async function tableDialog(file, uses, first) {
     current = use.key === "terrain" ? null : sidesFor(form, use);
     sides.replaceChildren(...(current?.nodes ?? [element("p", "body", "It is added to the terrain files.")]));
     submit.textContent = use.verb;
-    hint.textContent = use.key === "farm" && use.index === null && tables("farm").length ? "To replace a farm's layout instead, choose that at the top." : "";
+    hint.textContent =
+      use.key === "farm" && use.index === null && tables("farm").length
+        ? "To replace a farm's layout instead, choose that at the top."
+        : "";
     clearFaults(form);
   }
-  const form = element("form", "",
+  const form = element(
+    "form",
+    "",
     element("div", "head row", element("h2", "rest", file), isNew ? element("label", "", "It holds ", which) : ""),
     sides,
-    element("div", "foot", element("p", "fault"), element("div", "row", submit, button("Cancel", () => dialog.close()), hint,
-      isNew ? "" : button("Remove from the study", () => send({ ...current.request(), value: undefined })))),
+    element(
+      "div",
+      "foot",
+      element("p", "fault"),
+      element(
+        "div",
+        "row",
+        submit,
+        button("Cancel", () => dialog.close()),
+        hint,
+        isNew ? "" : button("Remove from the study", () => send({ ...current.request(), value: undefined })),
+      ),
+    ),
   );
   which.onchange = choose;
   form.onsubmit = (event) => {
@@ -103,13 +167,14 @@ async function tableDialog(file, uses, first) {
   dialog.ariaLabel = file;
   dialog.append(form);
   choose();
-  return await showDialog(dialog) === "taken";
+  return (await showDialog(dialog)) === "taken";
 }
 
 // A first layout gets room round it, where the radars will be placed.
 function showFarm(name) {
   const own = [...turbines().values()].filter((turbine) => turbine.farm === name).map(({ lat, lon }) => [lat, lon]);
-  const bounds = own.length && L.latLngBounds(own), { radars, lines } = store.parts.study;
+  const bounds = own.length && L.latLngBounds(own),
+    { radars, lines } = store.parts.study;
   if (!bounds || radars.length || lines.length) return showAll();
   const roomy = bounds.getCenter().toBounds(25_000).extend(bounds);
   show([roomy.getSouthWest(), roomy.getNorthEast()]);
@@ -122,23 +187,46 @@ export function editFileTable(key, index) {
 
 // Resolves with whether the file was taken into the study.
 export function takeTable(file, likelyKind) {
-  const stem = file.split("/").at(-1).replace(/(\.\w+){1,2}$/, ""), farms = tables("farm");
+  const stem = file
+      .split("/")
+      .at(-1)
+      .replace(/(\.\w+){1,2}$/, ""),
+    farms = tables("farm");
   const named = (keys) => {
     const taken = keys.flatMap(tables).map((table) => table.name);
     return [stem, ...taken.map((_, i) => `${stem} ${i + 2}`)].find((name) => !taken.includes(name));
   };
   const replacing = farms.map((farm, index) => ({
-    key: "farm", index, words: `a new layout for ${farm.name}`, verb: `Replace the layout of ${farm.name}`,
-    value: { ...Object.fromEntries(Object.entries(farm).filter(([name]) => LASTING_KEYS.includes(name))), turbines: file },
+    key: "farm",
+    index,
+    words: `a new layout for ${farm.name}`,
+    verb: `Replace the layout of ${farm.name}`,
+    value: {
+      ...Object.fromEntries(Object.entries(farm).filter(([name]) => LASTING_KEYS.includes(name))),
+      turbines: file,
+    },
   }));
   const uses = [
-    { key: "farm", index: null, words: farms.length ? "the turbines of another farm" : "turbines", verb: farms.length ? "Add as another farm" : "Add the turbines", value: { name: named(["farm"]), turbines: file } },
+    {
+      key: "farm",
+      index: null,
+      words: farms.length ? "the turbines of another farm" : "turbines",
+      verb: farms.length ? "Add as another farm" : "Add the turbines",
+      value: { name: named(["farm"]), turbines: file },
+    },
     ...replacing,
     ...Object.entries(KINDS).map(([key, words]) => ({
-      key, index: null, words: words.toLowerCase(), verb: `Add the ${words.toLowerCase()}`,
+      key,
+      index: null,
+      words: words.toLowerCase(),
+      verb: `Add the ${words.toLowerCase()}`,
       value: { ...(key === "route" && { name: named(["radar", "link", "route"]) }), [FILE_KEYS[key]]: file },
     })),
     { key: "terrain", words: "terrain", verb: "Add the terrain" },
   ];
-  return tableDialog(file, uses, uses.findIndex((use) => use.key === likelyKind));
+  return tableDialog(
+    file,
+    uses,
+    uses.findIndex((use) => use.key === likelyKind),
+  );
 }

@@ -6,42 +6,82 @@ import { store, subscribe } from "../store.js";
 import { chooseFiles } from "./dropping.js";
 import { edit } from "./editor.js";
 
-const DATASETS = [["glo-30", "30 m cells"], ["glo-90", "90 m cells"]];
+const DATASETS = [
+  ["glo-30", "30 m cells"],
+  ["glo-90", "90 m cells"],
+];
 const terrain = () => store.parts.study.document.terrain;
-let dataset = DATASETS[0][0], counted = {}, usedJob;
+let dataset = DATASETS[0][0],
+  counted = {},
+  usedJob;
 
 // If it is refused, the form opens with the cause, where a missing CRS can be given.
 export async function setTerrain(keys) {
-  const value = { ...terrain(), ...keys }, answer = await change("set", { key: "terrain", value, was: terrain() });
+  const value = { ...terrain(), ...keys },
+    answer = await change("set", { key: "terrain", value, was: terrain() });
   if (answer.error) edit("terrain", null, value, answer);
   return answer;
 }
 
-export const addTerrainFiles = (names) => setTerrain({ files: [...new Set([...names, ...[terrain()?.files ?? []].flat()])] });
+export const addTerrainFiles = (names) =>
+  setTerrain({ files: [...new Set([...names, ...[terrain()?.files ?? []].flat()])] });
 
 export function terrainChoices(onChosen = () => {}) {
   const cells = withAttributes(select(DATASETS, dataset), { "aria-label": "Cells of the terrain to fetch" });
-  cells.oninput = (event) => { event.stopPropagation(); dataset = cells.value; count(); };
-  const fetch = button("Fetch", () => { onChosen(); run("terrain", { dataset }).then((answer) => answer?.error && toast(answer.error, true)); }, "fetch rest");
-  const sea = button(terrain()?.files ? "The rest is sea" : "Open sea", () => { onChosen(); setTerrain({ outside: "sea" }); });
+  cells.oninput = (event) => {
+    event.stopPropagation();
+    dataset = cells.value;
+    count();
+  };
+  const fetch = button(
+    "Fetch",
+    () => {
+      onChosen();
+      run("terrain", { dataset }).then((answer) => answer?.error && toast(answer.error, true));
+    },
+    "fetch rest",
+  );
+  const sea = button(terrain()?.files ? "The rest is sea" : "Open sea", () => {
+    onChosen();
+    setTerrain({ outside: "sea" });
+  });
   queueMicrotask(count);
-  return element("div", "",
+  return element(
+    "div",
+    "",
     element("p", "row", fetch, cells),
     caption("Fetching uses the network. It gets the Copernicus tiles between the turbines and each radar and link."),
-    element("p", "row", button("From files…", () => chooseFiles("terrain")), terrain()?.outside === "sea" ? "" : sea),
+    element(
+      "p",
+      "row",
+      button("From files…", () => chooseFiles("terrain")),
+      terrain()?.outside === "sea" ? "" : sea,
+    ),
   );
 }
 
 // The button says what it would download for the study as it stands, and cannot be pressed until it does.
 async function count() {
-  const buttons = [...document.querySelectorAll("button.fetch")], key = `${store.keys.turbines} ${dataset} ${jobOf("terrain")?.number}`;
+  const buttons = [...document.querySelectorAll("button.fetch")],
+    key = `${store.keys.turbines} ${dataset} ${jobOf("terrain")?.number}`;
   if (!buttons.length) return;
   const { needed, tiles, megabytes, error } = counted.key === key ? counted : {};
-  const words = error ? "Fetch: place something first" : needed ? `Fetch ${tiles}, up to ${megabytes.toLocaleString("en")} MB` : needed === 0 ? "Use the tiles already fetched" : "Counting the tiles…";
-  for (const node of buttons) Object.assign(node, { textContent: words, title: error ?? "", disabled: needed === undefined || Boolean(jobOf("terrain")?.isRunning) });
+  const words = error
+    ? "Fetch: place something first"
+    : needed
+      ? `Fetch ${tiles}, up to ${megabytes.toLocaleString("en")} MB`
+      : needed === 0
+        ? "Use the tiles already fetched"
+        : "Counting the tiles…";
+  for (const node of buttons)
+    Object.assign(node, {
+      textContent: words,
+      title: error ?? "",
+      disabled: needed === undefined || Boolean(jobOf("terrain")?.isRunning),
+    });
   if (counted.key === key || counted.isAsking || store.moving) return;
   counted = { isAsking: true };
-  counted = { ...await ask("count-tiles", { options: { dataset } }), key };
+  counted = { ...(await ask("count-tiles", { options: { dataset } })), key };
   count();
 }
 

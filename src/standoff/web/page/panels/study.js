@@ -8,49 +8,93 @@ import { terrainChoices } from "../forms/terrain.js";
 import { change, orToast } from "../server.js";
 import { store, subscribe, tables } from "../store.js";
 
-const MOST_LISTED = 200, SETTINGS = ["name", "atmosphere", "wind", "scope", "limits", "rules"];
+const MOST_LISTED = 200,
+  SETTINGS = ["name", "atmosphere", "wind", "scope", "limits", "rules"];
 
-const item = (name, about, onClick, id) => button([element("span", "", name), element("span", "caption", about)], onClick, "item", id);
+const item = (name, about, onClick, id) =>
+  button([element("span", "", name), element("span", "caption", about)], onClick, "item", id);
 
 function entries(key, about) {
-  const items = tables(key).slice(0, MOST_LISTED).map((table, index) => {
-    const file = key !== "farm" && table[FILE_KEYS[key]];
-    return item(String(table.name ?? file ?? TITLES[key]), file ? "from a file" : about(table), () => edit(key, index), `${key} ${index}`);
-  });
+  const items = tables(key)
+    .slice(0, MOST_LISTED)
+    .map((table, index) => {
+      const file = key !== "farm" && table[FILE_KEYS[key]];
+      return item(
+        String(table.name ?? file ?? TITLES[key]),
+        file ? "from a file" : about(table),
+        () => edit(key, index),
+        `${key} ${index}`,
+      );
+    });
   return element("div", "list", ...items, tables(key).length > MOST_LISTED ? caption("The study file has more.") : "");
 }
 
 function adders(key, what, onMap) {
   return [
     withAttributes(button("Place", onMap, "", `place ${what}`), { "aria-label": `Place ${what} on the map` }),
-    withAttributes(button("From a file…", () => chooseFiles(key), "", `file ${what}`), { "aria-label": `From a file: ${what}` }),
+    withAttributes(
+      button("From a file…", () => chooseFiles(key), "", `file ${what}`),
+      { "aria-label": `From a file: ${what}` },
+    ),
   ];
 }
 
 function terrainPart() {
-  const { document: { terrain }, terrainFault, terrainFiles, fault } = store.parts.study, isSea = terrain?.outside === "sea";
-  if (!terrain?.files?.length && !isSea) return part("Terrain", [], caption("Flat ground is never assumed."), terrainChoices());
+  const {
+      document: { terrain },
+      terrainFault,
+      terrainFiles,
+      fault,
+    } = store.parts.study,
+    isSea = terrain?.outside === "sea";
+  if (!terrain?.files?.length && !isSea)
+    return part("Terrain", [], caption("Flat ground is never assumed."), terrainChoices());
   const files = terrainFiles ? counted(terrainFiles, "file") : "Files";
   const name = !terrain.files?.length ? "Open sea" : isSea ? `${files}, and sea beyond` : files;
-  const about = [terrain.files ?? []].flat().join(", ").replace(/^(.{45}).+/, "$1…");
-  return part("Terrain", [], element("div", "list", item(name, about, () => edit("terrain", null), "terrain")), element("p", "fault", fault ? "" : plainly(terrainFault)));
+  const about = [terrain.files ?? []]
+    .flat()
+    .join(", ")
+    .replace(/^(.{45}).+/, "$1…");
+  return part(
+    "Terrain",
+    [],
+    element(
+      "div",
+      "list",
+      item(name, about, () => edit("terrain", null), "terrain"),
+    ),
+    element("p", "fault", fault ? "" : plainly(terrainFault)),
+  );
 }
 
 function sensitiveSites() {
-  const none = Object.assign(element("input"), { type: "checkbox", checked: "sensitive_site" in store.parts.study.document });
+  const none = Object.assign(element("input"), {
+    type: "checkbox",
+    checked: "sensitive_site" in store.parts.study.document,
+  });
   none.dataset.name = "no sites";
   none.onchange = async () => {
     if ((await orToast(change("no-sensitive-sites", { areNone: none.checked }))).error) none.checked = !none.checked;
   };
-  return fold("Sensitive sites",
+  return fold(
+    "Sensitive sites",
     caption("Nuclear and high-hazard plants, for France's criteria on weather radar."),
-    tables("sensitive_site").length ? entries("sensitive_site", () => "") : element("label", "", none, "There are none"),
-    element("p", "row", ...adders("sensitive_site", "a sensitive site", () => addSite("sensitive_site"))));
+    tables("sensitive_site").length
+      ? entries("sensitive_site", () => "")
+      : element("label", "", none, "There are none"),
+    element("p", "row", ...adders("sensitive_site", "a sensitive site", () => addSite("sensitive_site"))),
+  );
 }
 
 function build(counts) {
-  const { radars, lines } = store.parts.study, about = (table) => [...radars, ...lines].find((one) => one.name === table.name)?.about ?? "";
-  const sites = (key, title, what) => part(title, adders(key, what, () => addSite(key)), entries(key, about));
+  const { radars, lines } = store.parts.study,
+    about = (table) => [...radars, ...lines].find((one) => one.name === table.name)?.about ?? "";
+  const sites = (key, title, what) =>
+    part(
+      title,
+      adders(key, what, () => addSite(key)),
+      entries(key, about),
+    );
   const aboutFarm = (farm) => counted(counts[farm.name] ?? 0, `${farm.status ?? "proposed"} turbine`);
   const settings = SETTINGS.map((key) => button(TITLES[key], () => edit(key, null), "plain"));
   return [

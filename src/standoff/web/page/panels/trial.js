@@ -24,7 +24,16 @@ function begin() {
 }
 
 subscribe(() => {
-  const { trial } = store.status, isNew = trial && !panel.children.length;
-  rebuild(panel, trial, () => (trial ? [element("b", "rest", `On trial: ${trial.title}`), button("Accept", () => end(true), "primary"), button("Drop", () => end(false))] : []));
+  const { trial } = store.status,
+    isNew = trial && !panel.children.length;
+  rebuild(panel, trial, () =>
+    trial
+      ? [
+          element("b", "rest", `On trial: ${trial.title}`),
+          button("Accept", () => end(true), "primary"),
+          button("Drop", () => end(false)),
+        ]
+      : [],
+  );
   if (isNew) queueMicrotask(begin);
 });

@@ -26,14 +26,17 @@ export function reliefLayer({ url, bounds }) {
 // It asks for nothing until it is ticked. The tile server is told this page's origin, but not its path.
 export function streetMapSwitch(map, { url, credit }) {
   const options = { attribution: credit, referrerPolicy: "origin", zIndex: PICTURES.streets, opacity: 0.85 };
-  const tiles = L.tileLayer(url, options), fault = element("span", "caption");
+  const tiles = L.tileLayer(url, options),
+    fault = element("span", "caption");
   // Without the last, a browser may tick it again on a reload.
   const box = Object.assign(element("input"), { type: "checkbox", id: "street-map", autocomplete: "off" });
   box.addEventListener("change", () => {
     fault.textContent = "";
     map[box.checked ? "addLayer" : "removeLayer"](tiles);
   });
-  tiles.on("tileerror", () => { fault.textContent = box.checked ? " Its server did not send it." : ""; });
+  tiles.on("tileerror", () => {
+    fault.textContent = box.checked ? " Its server did not send it." : "";
+  });
   return element("label", "", box, "Street map (uses the network)", fault);
 }
 
@@ -46,21 +49,37 @@ export function tag(text, at, className, along = [at]) {
 
 // Each label takes the first side of its place that is free, or waits for a closer zoom. Names go first.
 export function placeLabels(map) {
-  const container = map.getContainer(), frame = container.getBoundingClientRect();
+  const container = map.getContainer(),
+    frame = container.getBoundingClientRect();
   const boxes = (selector) => [...container.querySelectorAll(selector)].map((node) => node.getBoundingClientRect());
-  const taken = boxes(".leaflet-control"), pins = boxes(".radar-pin, .pin");
+  const taken = boxes(".leaflet-control"),
+    pins = boxes(".radar-pin, .pin");
   const meets = (a) => (b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-  const fits = (box) => box.left >= frame.left && box.right <= frame.right && box.top >= frame.top && box.bottom <= frame.bottom;
+  const fits = (box) =>
+    box.left >= frame.left && box.right <= frame.right && box.top >= frame.top && box.bottom <= frame.bottom;
   for (const kind of ["name", "culprit", "line", "ring"]) {
     for (const label of container.querySelectorAll(`.tag .${kind}`)) {
       const { left: x, top: y } = label.parentNode.getBoundingClientRect();
       const { width, height } = label.getBoundingClientRect();
-      const above = [-width / 2, -height], gap = kind === "culprit" ? 12 : 10;
-      const sides = kind === "ring" ? label.along.map((at) => map.project(at).subtract(map.project(label.along[0])))
-        .map((step) => [step.x - width / 2, step.y - height / 2])
-        : [[gap, -height / 2], [-gap - width, -height / 2], [above[0], above[1] - gap], [above[0], gap],
-          [gap, -height - gap], [gap, gap], [-gap - width, -height - gap], [-gap - width, gap]];
-      const free = sides.map(([dx, dy]) => new DOMRect(x + dx, y + dy, width, height))
+      const above = [-width / 2, -height],
+        gap = kind === "culprit" ? 12 : 10;
+      const sides =
+        kind === "ring"
+          ? label.along
+              .map((at) => map.project(at).subtract(map.project(label.along[0])))
+              .map((step) => [step.x - width / 2, step.y - height / 2])
+          : [
+              [gap, -height / 2],
+              [-gap - width, -height / 2],
+              [above[0], above[1] - gap],
+              [above[0], gap],
+              [gap, -height - gap],
+              [gap, gap],
+              [-gap - width, -height - gap],
+              [-gap - width, gap],
+            ];
+      const free = sides
+        .map(([dx, dy]) => new DOMRect(x + dx, y + dy, width, height))
         .filter((box) => fits(box) && !taken.some(meets(box)));
       const box = free.find((one) => !pins.some(meets(one))) ?? (["name", "line"].includes(kind) ? free[0] : null);
       label.style.visibility = box ? "" : "hidden";

@@ -10,7 +10,9 @@ const details = document.getElementById("details");
 const map = newMap({ scrollWheelZoom: false });
 map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
 const reliefBounds = L.latLngBounds(data.relief.bounds);
-const places = [...data.radars, ...data.turbines].map((item) => item.at).concat(data.lines.flatMap((line) => line.points));
+const places = [...data.radars, ...data.turbines]
+  .map((item) => item.at)
+  .concat(data.lines.flatMap((line) => line.points));
 const inside = data.focus?.length ? data.focus : places.filter((place) => reliefBounds.contains(place));
 const home = inside.length > (data.focus ? 0 : 1) && !data.fitsRelief ? L.latLngBounds(inside).pad(0.08) : reliefBounds;
 const showAll = () => map.fitBounds(home, { animate: false, maxZoom: 14 });
@@ -23,8 +25,14 @@ function addLayers() {
   for (const layer of data.layers) {
     const group = shapesLayer(layer);
     const box = Object.assign(element("input"), { type: "checkbox" });
-    const show = (on) => { box.checked = on; map[on ? "addLayer" : "removeLayer"](group); };
-    box.addEventListener("change", () => { show(box.checked); placeLabels(map); });
+    const show = (on) => {
+      box.checked = on;
+      map[on ? "addLayer" : "removeLayer"](group);
+    };
+    box.addEventListener("change", () => {
+      show(box.checked);
+      placeLabels(map);
+    });
     show(layer.shown && !layer.waits);
     const label = element("label", "", box, layer.name);
     controls.append(label);
@@ -47,14 +55,19 @@ async function addCeiling({ url, tip, shown, meaning = "fits" }) {
   const slider = Object.assign(element("input"), { id: "tip", type: "range", min: 20, max: 500, step: 2, value: tip });
   slider.setAttribute("aria-label", "Tip height");
   const readout = element("output");
-  controls.append(element("span", "ceiling", element("label", "", box, `Green where a tip ${meaning}: `), slider, readout));
+  controls.append(
+    element("span", "ceiling", element("label", "", box, `Green where a tip ${meaning}: `), slider, readout),
+  );
   const ceiling = await ceilingLayer(url, reliefBounds);
   function update() {
     const share = ceiling.shade(Number(slider.value));
     readout.textContent = `${slider.value} m, on about ${Math.round(100 * share)} % of the mapped ground`;
     map[box.checked ? "addLayer" : "removeLayer"](ceiling.overlay);
   }
-  slider.addEventListener("input", () => { box.checked = true; update(); });
+  slider.addEventListener("input", () => {
+    box.checked = true;
+    update();
+  });
   box.addEventListener("change", update);
   update();
 }
@@ -67,18 +80,31 @@ function addSites() {
   for (const key of document.querySelectorAll("#legend [data-key]")) key.hidden = !present.includes(key.dataset.key);
 }
 
-const markers = new Map(), culprits = L.layerGroup().addTo(map), guiding = new Set(data.guiding);
+const markers = new Map(),
+  culprits = L.layerGroup().addTo(map),
+  guiding = new Set(data.guiding);
 
 function showTurbine(turbine) {
   const close = element("button", "", "×");
   close.setAttribute("aria-label", "Close");
-  close.addEventListener("click", () => { details.hidden = true; });
+  close.addEventListener("click", () => {
+    details.hidden = true;
+  });
   function profileOf(victim) {
     const chapter = [...document.querySelectorAll(".chapter")].find((section) => section.dataset.victim === victim);
     return chapter?.querySelector(`[data-profile="${turbine.index}"] svg`)?.cloneNode(true);
   }
-  const parts = findingsByVictim(turbine, data, offered).flatMap(({ victim, nodes }) => [element("h4", "", victim), ...nodes, profileOf(victim) ?? ""]);
-  details.replaceChildren(close, element("h3", "", turbine.name), element("p", "caption", aboutTurbine(turbine)), ...parts);
+  const parts = findingsByVictim(turbine, data, offered).flatMap(({ victim, nodes }) => [
+    element("h4", "", victim),
+    ...nodes,
+    profileOf(victim) ?? "",
+  ]);
+  details.replaceChildren(
+    close,
+    element("h3", "", turbine.name),
+    element("p", "caption", aboutTurbine(turbine)),
+    ...parts,
+  );
   if (data.isSummary) details.append(element("p", "caption", "findings.csv has its other findings."));
   details.hidden = false;
   details.scrollTop = 0;
@@ -89,8 +115,13 @@ function showTurbine(turbine) {
 function gradeView(label, victim) {
   const counts = (name) => victim === undefined || name === victim;
   function look(turbine) {
-    const level = Math.max(-1, ...turbine.impacts.filter(([one]) => counts(data.victims[one])).map(([, grade]) => grade));
-    const conflicts = turbine.findings.filter(([topic, verdict]) => verdict === CONFLICT && counts(data.topics[topic][0]));
+    const level = Math.max(
+      -1,
+      ...turbine.impacts.filter(([one]) => counts(data.victims[one])).map(([, grade]) => grade),
+    );
+    const conflicts = turbine.findings.filter(
+      ([topic, verdict]) => verdict === CONFLICT && counts(data.topics[topic][0]),
+    );
     const ring = conflicts.length ? (conflicts.every(([topic]) => guiding.has(topic)) ? "advised" : "broken") : "";
     return { level, ring, isNamed: level === SEVERE || conflicts.length > 0 };
   }
@@ -99,7 +130,10 @@ function gradeView(label, victim) {
 
 function verdictView(label, victim, counts) {
   function look(turbine) {
-    const level = Math.max(-1, ...turbine.findings.filter(([topic]) => counts(data.topics[topic])).map(([, verdict]) => verdict));
+    const level = Math.max(
+      -1,
+      ...turbine.findings.filter(([topic]) => counts(data.topics[topic])).map(([, verdict]) => verdict),
+    );
     return { level, ring: "", isNamed: level === CONFLICT };
   }
   return { label, victim, words: data.verdicts, look };
@@ -119,9 +153,11 @@ function views() {
 const keys = element("span", "keys");
 
 function markTurbines(view) {
-  const named = [], seen = new Set();
+  const named = [],
+    seen = new Set();
   for (const [turbine, marker] of markers) {
-    const { level, ring, isNamed } = view.look(turbine), size = turbine.existing ? 9 : 13;
+    const { level, ring, isNamed } = view.look(turbine),
+      size = turbine.existing ? 9 : 13;
     const word = view.words[level] ?? "ungraded";
     marker.setOpacity(level >= 0 || ring ? 1 : 0.25);
     marker.setIcon(L.divIcon({ className: `pin ${word} ${ring}`, iconSize: [size, size] }));
@@ -132,17 +168,30 @@ function markTurbines(view) {
   // Paper cannot be clicked, so the gravest have their names beside them.
   culprits.clearLayers();
   if (named.length <= MOST_LABELS) for (const { name, at } of named) culprits.addLayer(tag(name, at, "culprit"));
-  keys.replaceChildren(...turbineKeys(view.words, seen, data.turbines.some((turbine) => turbine.existing)));
+  keys.replaceChildren(
+    ...turbineKeys(
+      view.words,
+      seen,
+      data.turbines.some((turbine) => turbine.existing),
+    ),
+  );
   if (view.victim !== undefined) keys.prepend(element("b", "paper", view.label));
 }
 
 function addTurbines() {
   for (const turbine of data.turbines) {
     const marker = L.marker(turbine.at, { icon: L.divIcon(), title: turbine.name, keyboard: false }).addTo(map);
-    markers.set(turbine, marker.on("click", () => showTurbine(turbine)));
+    markers.set(
+      turbine,
+      marker.on("click", () => showTurbine(turbine)),
+    );
   }
-  const choices = views(), select = element("select");
-  for (const [label, words] of [["Grades", data.grades], ["One check's verdicts", data.verdicts]]) {
+  const choices = views(),
+    select = element("select");
+  for (const [label, words] of [
+    ["Grades", data.grades],
+    ["One check's verdicts", data.verdicts],
+  ]) {
     const options = choices.filter((view) => view.words === words).map((view) => element("option", "", view.label));
     if (data.compares) select.append(...options);
     else if (options.length) select.append(Object.assign(element("optgroup", "", ...options), { label }));
