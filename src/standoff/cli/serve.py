@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from standoff.cli.console import flag
+from standoff.cli.first_run import compiling_ahead
 
 
 def serve(
@@ -32,7 +33,8 @@ def serve(
 
     # A request then waits less for its turn while another thread assesses.
     sys.setswitchinterval(0.001)
-    with serving(study, port, base_url) as served:
+    # The page tells of the compiling.
+    with compiling_ahead(lambda: None), serving(study, port, base_url) as served:
         try:
             print(
                 f"Standoff is at {served.url}\nOnly this computer can open it. Ctrl-C stops it.", flush=True

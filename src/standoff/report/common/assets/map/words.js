@@ -5,7 +5,7 @@ export const CONFLICT = 3,
   SEVERE = 4;
 
 export function aboutTurbine(turbine) {
-  const [hub, rotor, ground] = turbine.sizes.map((size) => (size === null ? "unknown" : `${size} m`));
+  const [hub, rotor, ground] = turbine.sizes.map((size) => (size === null ? "unknown" : `${size}\u00a0m`));
   return `${turbine.farm}${turbine.existing ? " (existing)" : ""}. Hub ${hub}, rotor ${rotor}, ground ${ground}.`;
 }
 
