@@ -3,7 +3,7 @@
 import pytest
 
 import standoff
-from scenes import away, layout, place, radar, write_study
+from scenes import away, layout, place, radar, ridge, write_round_origin, write_study
 from standoff.formats.study.schema import study_schema
 
 RULED = radar(kind="weather", rules="wmo-weather")
@@ -63,6 +63,23 @@ def test_it_follows_the_disk_unless_that_would_lose_work(serve, study):
     assert client.get("studies") == {"studies": ["study.toml"]}
     client.do("open", study="study.toml")
     assert rings(client) == "b-"
+
+
+def test_a_tile_that_appears_under_the_studys_pattern_is_taken_in(serve, tmp_path):
+    write_round_origin(tmp_path / "b.tif", lambda *_: 0.0, cells=40)
+    client = serve(write_study(tmp_path, layout((45, 15_000, 60, 60)), {"files": ["*.tif"]}, scope=ZONES))
+
+    def sight():
+        client.settled()
+        data = client.get("turbine", id="T1")["data"]
+        (verdict,) = (
+            code for topic, code, _ in data["turbines"][0]["findings"] if "sight" in data["topics"][topic][1]
+        )
+        return data["verdicts"][verdict]
+
+    assert sight() == "concern"
+    write_round_origin(tmp_path / "a.tif", ridge)
+    assert sight() == "clear"
 
 
 def test_unsaved_work_comes_back_at_the_next_start(serve, study):

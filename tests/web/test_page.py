@@ -152,8 +152,9 @@ def test_a_turbine_is_dragged_out_of_relays_path_and_the_command_agrees(
     after = {name: (folder / name).read_text().splitlines() for name in before}
     assert after["study.toml"] == before["study.toml"]
     assert [line[:7] for line in set(after["turbines.csv"]) - set(before["turbines.csv"])] == ["3037943"]
-    # Cures take most of the command's time, and change no grade.
-    monkeypatch.setattr("standoff.api.advise.gravest_few", lambda _: [])
+    # The cures and the files take most of the command's time, and change no grade.
+    monkeypatch.setattr(standoff, "advise", lambda assessment, **_: assessment)
+    monkeypatch.setattr(standoff, "write_results", lambda _, folder: folder)
     code, printed, _ = command(
         "assess", folder / "study.toml", "--out", tmp_path / "out", "--fail-on", "conflict"
     )

@@ -51,6 +51,7 @@ class Session:
         self.epoch = next(_KEYS)
         self.is_kept = True
         self._stamps: dict[Path, tuple[int, int] | None] = {}
+        self._matches: dict[str, frozenset[str]] = {}
         self.was_restored = bool(kept and files.unsaved(kept))
         if kept and self.was_restored:
             self.history.add(kept, "the unsaved work from last time")
@@ -123,7 +124,8 @@ class Session:
     def files_have_changed(self) -> bool:
         """Since this was last asked."""
         old, self._stamps = self._stamps, {path: _stamp(path) for path in self._stamps}
-        return old != self._stamps
+        matched, self._matches = self._matches, {one: self.files.matches_of(one) for one in self._matches}
+        return old != self._stamps or matched != self._matches
 
     def read_again(self) -> None:
         """The same draft, over files that have changed."""
@@ -147,6 +149,11 @@ class Session:
         ):
             if path not in self._stamps:
                 self._stamps[path] = _stamp(path)
+        patterns = study.terrain.files if study and self.draft.has_terrain else ()
+        self._matches = {
+            one: self._matches[one] if one in self._matches else self.files.matches_of(one)
+            for one in patterns
+        }
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -135,6 +135,7 @@ def keep_unsaved(files: StudyFiles, draft: Draft) -> bool:
             key: {name: base64.b64encode(content).decode() for name, content in group.items()}
             for key, group in contents.items()
         }
+        part.touch(0o600, exist_ok=False)
         part.write_text(json.dumps({"format": _KEPT_FORMAT, "text": draft.text} | packed), "ascii")
         part.replace(target)
     except OSError:

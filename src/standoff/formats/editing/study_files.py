@@ -1,5 +1,6 @@
 """A study's files on disk while it is edited: which may be read, and what they held when they were."""
 
+import glob
 import hashlib
 import os
 from collections.abc import Iterator
@@ -94,6 +95,10 @@ class StudyFiles:
         return next(
             name for name in names if name.casefold() not in taken and not os.path.lexists(self.folder / name)
         )
+
+    def matches_of(self, pattern: str) -> frozenset[str]:
+        """Of one of the terrain's files, which a download or another program may add to."""
+        return frozenset(glob.glob(pattern.replace("\\", "/"), root_dir=self.folder, recursive=True))  # noqa: PTH207
 
     def changed_meanwhile(self, draft: Draft) -> list[str]:
         """Of the files that were read whole or are to be written, those that another program has changed or made."""

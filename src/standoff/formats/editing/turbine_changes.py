@@ -15,6 +15,7 @@ import numpy as np
 
 from standoff.errors import InputError
 from standoff.formats.editing.draft import Draft, Reading, without_folder
+from standoff.formats.editing.layout_cells import Cells, LayoutCells
 from standoff.formats.editing.layout_text import LayoutText, new_text, own_text
 from standoff.formats.editing.saving import is_editable
 from standoff.formats.editing.study_files import StudyFiles
@@ -22,7 +23,6 @@ from standoff.formats.positions.cells import IDLE_SUFFIX
 from standoff.formats.positions.rewriting import written_headings
 from standoff.formats.positions.systems import CRS_HEADING
 from standoff.formats.positions.zones import ZONE_HEADING
-from standoff.formats.study.layout_cells import Cells, LayoutCells
 from standoff.formats.study.layouts import Layouts
 from standoff.formats.study.turbine_columns import TURBINE_ROLES
 from standoff.formats.tables.headings import Vocabulary

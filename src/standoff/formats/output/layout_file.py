@@ -3,8 +3,8 @@
 import numpy as np
 
 from standoff.errors import InputError
+from standoff.formats.editing.layout_cells import ADDED_HEADINGS, Cells, LayoutCells
 from standoff.formats.positions.rewriting import written_headings
-from standoff.formats.study.layout_cells import ADDED_HEADINGS, Cells, LayoutCells
 from standoff.formats.study.layouts import Layouts
 from standoff.formats.study.turbine_table import read_farm_table
 from standoff.model.study import Study

@@ -129,6 +129,7 @@ class UseTiles(Action):
             files = list(dict.fromkeys([*terrain.get("files", ()), result["private"]]))
             draft = session.draft.with_value("terrain", None, terrain | {"files": files})
             # The same pattern may match more files now.
+            session.files_have_changed()
             session.read_again()
             session.change(session.files.read(draft), "use the fetched terrain")
             workspace.jobs.cancel("terrain")

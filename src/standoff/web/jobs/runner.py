@@ -97,7 +97,8 @@ class Jobs:
 def _new_worker() -> "subprocess.Popen[bytes]":
     # With -P, no file in the study's folder can pass for a module.
     command = [sys.executable, "-P", "-m", "standoff.web.jobs.worker"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    # In a session of its own, Ctrl-C does not strike it while it starts.
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:

@@ -8,7 +8,7 @@ let lastId = 0;
 // `path` is the key as the server's errors give it, such as "tx.height" or "points[2].lat".
 // `custom` has, by path, functions that stand in for this one.
 export function fieldOf(spec, value, path, custom = {}) {
-  if (path in custom) return custom[path](spec, value, path);
+  if (Object.hasOwn(custom, path)) return custom[path](spec, value, path);
   if (spec.type === "table") return framed(spec, path, tableField(spec, value, `${path}.`, custom, spec.groups));
   if (spec.type === "map") return mapField(spec, value, path);
   if (spec.type === "list" && ["table", "list"].includes(spec.item.type)) return listField(spec, value, path);
