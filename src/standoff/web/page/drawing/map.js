@@ -30,8 +30,8 @@ function allPlaces() {
     );
 }
 
-export function show(places) {
-  if (places.length) map.fitBounds(L.latLngBounds(places), { animate: false, maxZoom: 13, padding: [45, 45] });
+export function show(places, maxZoom = 13) {
+  if (places.length) map.fitBounds(L.latLngBounds(places), { animate: false, maxZoom, padding: [45, 45] });
 }
 
 export const showAll = () => show(allPlaces());

@@ -4,7 +4,8 @@ import { map, nearView, placeOf, show } from "../drawing/map.js";
 import { lineStyle } from "../map/layers.js";
 import { change } from "../server.js";
 import { store, tables } from "../store.js";
-import { showFaults } from "./faults.js";
+import { formFoot, showFaults } from "./faults.js";
+import { parsed } from "./fields.js";
 import { FILE_KEYS, isFromFile, studyForm } from "./study_form.js";
 import { editFileTable } from "./table_dialog.js";
 import { terrainChoices } from "./terrain.js";
@@ -25,6 +26,7 @@ export const TITLES = {
 };
 const panel = byId("editor"),
   handles = L.layerGroup().addTo(map);
+const SITE_ZOOM = 11;
 let opener;
 
 export function closeEditor() {
@@ -38,11 +40,13 @@ export function closeEditor() {
   (opener?.isConnected ? opener : (again ?? byId("tab-study"))).focus();
 }
 
+const degreesIn = (input) => (input?.value.trim() ? parsed({ type: "number" }, input.value.trim()) : NaN);
+
 function placesIn(form) {
   return [...form.querySelectorAll('[name$="lat"]')]
     .map((lat) => {
       const lon = form.elements[lat.name.replace(/lat$/, "lon")],
-        place = { lat: parseFloat(lat.value), lon: parseFloat(lon?.value) };
+        place = { lat: degreesIn(lat), lon: degreesIn(lon) };
       return Math.abs(place.lat) <= 90 && Math.abs(place.lon) <= 360
         ? { inputs: { lat, lon }, at: nearView(place) }
         : null;
@@ -70,7 +74,7 @@ function drawHandles(form, key) {
 }
 
 function bringIntoView(places) {
-  if (map.getZoom() < 5 || !places.some((at) => map.getBounds().contains(at))) show(places);
+  if (map.getZoom() < 5 || !places.some((at) => map.getBounds().contains(at))) show(places, SITE_ZOOM);
 }
 
 // `index` is null for a table that is new, or the only one of its kind. `refusal` is shown from the start.
@@ -94,18 +98,11 @@ export function edit(key, index, start, refusal) {
     "",
     element("h2", "", isNew ? `New ${TITLES[key].toLowerCase()}` : (was?.name ?? TITLES[key])),
     element("div", "body", key === "terrain" ? terrainChoices(closeEditor) : "", fields.node),
-    element(
-      "div",
-      "foot",
-      element("p", "fault"),
-      element(
-        "div",
-        "row",
-        element("button", "primary", isNew ? "Add" : "Apply"),
-        button("Cancel", closeEditor),
-        element("span", "rest"),
-        remove,
-      ),
+    formFoot(
+      element("button", "primary", isNew ? "Add" : "Apply"),
+      button("Cancel", closeEditor),
+      element("span", "rest"),
+      remove,
     ),
   );
   form.onsubmit = (event) => {

@@ -1,5 +1,5 @@
 // Puts each cause of a refusal beside its field.
-import { plainly, sentence } from "../dom.js";
+import { element, plainly, sentence } from "../dom.js";
 
 // For messages that name no key.
 const TOPICS = [
@@ -15,6 +15,11 @@ const TOPICS = [
   [/no file matches|raster|leads outside/, "files"],
   [/encoding/, "encoding"],
 ];
+
+// A form's buttons, under the place for a cause that belongs to no field.
+export function formFoot(...controls) {
+  return element("div", "foot", element("p", "fault"), element("div", "row", ...controls));
+}
 
 export function clearFaults(form) {
   for (const node of form.querySelectorAll("p.fault")) node.textContent = "";
@@ -36,7 +41,7 @@ function located(message, fieldAt) {
   return [[...topics, ...quoted].find(fieldAt) ?? path.slice(0, -1), cause];
 }
 
-// What belongs to no field goes to the form's foot. Gives the first input that is at fault.
+// Gives the first input that is at fault.
 export function showFaults(form, { error, fields = {} }) {
   clearFaults(form);
   const fieldAt = (path) =>

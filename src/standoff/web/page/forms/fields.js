@@ -38,7 +38,7 @@ export function framed(spec, path, { node, read }) {
 }
 
 // What is not a number goes to the server as it is, whose error then says what is wrong.
-function parsed(spec, text) {
+export function parsed(spec, text) {
   if (spec.type === "list")
     return text
       .split(spec.separator?.trim() || spec.separator || /,\s+|;/)

@@ -3,7 +3,7 @@ import { bullets, button, caption, counted, element, plainly, select, sentence, 
 import { show, showAll } from "../drawing/map.js";
 import { ask, change } from "../server.js";
 import { store, tables, turbines } from "../store.js";
-import { clearFaults, showFaults } from "./faults.js";
+import { clearFaults, formFoot, showFaults } from "./faults.js";
 import { FILE_KEYS, studyForm } from "./study_form.js";
 import { tableFields } from "./table_fields.js";
 import { addTerrainFiles } from "./terrain.js";
@@ -143,18 +143,11 @@ async function tableDialog(file, uses, first) {
     "",
     element("div", "head row", element("h2", "rest", file), isNew ? element("label", "", "It holds ", which) : ""),
     sides,
-    element(
-      "div",
-      "foot",
-      element("p", "fault"),
-      element(
-        "div",
-        "row",
-        submit,
-        button("Cancel", () => dialog.close()),
-        hint,
-        isNew ? "" : button("Remove from the study", () => send({ ...current.request(), value: undefined })),
-      ),
+    formFoot(
+      submit,
+      button("Cancel", () => dialog.close()),
+      hint,
+      isNew ? "" : button("Remove from the study", () => send({ ...current.request(), value: undefined })),
     ),
   );
   which.onchange = choose;

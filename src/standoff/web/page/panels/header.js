@@ -3,7 +3,7 @@ import { button, byId, caption, element, rebuild, showDialog, toast } from "../d
 import { stopPicking } from "../drawing/picking.js";
 import { chooseFiles } from "../forms/dropping.js";
 import { closeEditor } from "../forms/editor.js";
-import { showFaults } from "../forms/faults.js";
+import { formFoot, showFaults } from "../forms/faults.js";
 import { textField } from "../forms/fields.js";
 import { change, get, orToast, refresh } from "../server.js";
 import { store, subscribe, update } from "../store.js";
@@ -36,16 +36,9 @@ function smallDialog(title, body, verb, act) {
     "",
     element("h2", "head", title),
     element("div", "body", ...body),
-    element(
-      "div",
-      "foot",
-      element("p", "fault"),
-      element(
-        "div",
-        "row",
-        element("button", "primary", verb),
-        button("Cancel", () => dialog.close()),
-      ),
+    formFoot(
+      element("button", "primary", verb),
+      button("Cancel", () => dialog.close()),
     ),
   );
   form.onsubmit = async (event) => {
@@ -90,6 +83,7 @@ const ACTIONS = {
   choose: () => chooseFiles(),
   blank: () => {
     isBlankWanted = true;
+    toast("To see where you are, tick the street map under the map. Or place a radar by typing its position.");
     update();
     byId("tab-study").focus();
   },

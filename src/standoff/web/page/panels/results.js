@@ -146,6 +146,9 @@ function resultsPart({ results, turbines }, baseline) {
     count
       ? Object.assign(fold(counted(count, "warning"), bullets(warnings.map(plainly), "warnings")), { open: count < 3 })
       : "",
+    warnings.some((text) => text.includes("terrain.files"))
+      ? button("Get more terrain", () => edit("terrain", null))
+      : "",
     caption("This is an engineering screening, not an authority's approval."),
   ];
 }
