@@ -54,21 +54,27 @@ def page_of(browser, study):
             server.communicate()
 
 
-def drop_seconds(page, turbine, repeats):
-    """Each is let go while still moving, so that none of its work is done before."""
+def choose(page, turbine):
     page.click("#tab-turbines")
     page.get_by_label("Find a turbine").fill(turbine)
     page.keyboard.press("Enter")
     page.wait_for_selector("svg.profile")
-    page.wait_for_timeout(5_000)
+    page.wait_for_timeout(3_000)
+
+
+def drop_seconds(page, repeats, is_busy=False):
+    """Each is let go while still moving, so that none of its work is done before."""
     seconds = []
     for repeat in range(repeats):
         box = page.locator("#chosen").bounding_box()
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        x, y, step = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, 31 if repeat % 2 else -30
         page.evaluate(TIME_THE_DROP)
         page.mouse.move(x, y)
         page.mouse.down()
-        page.mouse.move(x + (31 if repeat % 2 else -30), y + 2, steps=10 + repeat)
+        if is_busy:
+            with page.expect_response(lambda response: "api/move" in response.url):
+                page.mouse.move(x + step / 2, y)
+        page.mouse.move(x + step, y + 1, steps=2 if is_busy else 8)
         page.mouse.up()
         seconds.append(page.evaluate("window.dropped") / 1000)
         page.wait_for_timeout(500)
@@ -98,11 +104,17 @@ with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
     for name in "study.toml", "turbines.csv":
         shutil.copyfile(SHARED / "cases" / "white-mountains" / name, folder / name)
     with page_of(chromium, folder) as opened:
-        times_s = drop_seconds(opened, "3037943", 15)
+        choose(opened, "3037943")
+        times_s, busy_s = drop_seconds(opened, 15), drop_seconds(opened, 15, is_busy=True)
     show(
         "White Mountains: from a turbine's drop to new grades on the page",
-        f"{np.median(times_s):.2f} s; the slowest of 15: {max(times_s):.2f} s",
-        f"`assess` with `reuse` alone: {assessing_seconds(folder / 'study.toml'):.2f} s",
+        f"{np.median(times_s):.2f} s, the median of 15 from {min(times_s):.2f} to {max(times_s):.2f} s",
+        f"`assess` with `reuse` alone, at best: {assessing_seconds(folder / 'study.toml'):.2f} s",
+    )
+    show(
+        "The same while an earlier place of the drag is still being assessed",
+        f"{np.median(busy_s):.2f} s",
+        "The same",
     )
 
     (folder := Path(scratch, "cases", "grid")).mkdir()
@@ -114,7 +126,8 @@ with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
     with page_of(chromium, folder) as opened:
         opened.wait_for_timeout(8_000)
         canvas_ms = opened.evaluate(TIME_FRAMES, False)
-        times_s = drop_seconds(opened, "T1025", 5)
+        choose(opened, "T1025")
+        times_s = drop_seconds(opened, 5)
         opened.click("#show-all")
         opened.wait_for_timeout(3_000)
         markers_ms = opened.evaluate(TIME_FRAMES, True)
@@ -126,5 +139,5 @@ with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
     show(
         "The same and one weather radar: from a drop to new grades",
         f"{np.median(times_s):.2f} s",
-        f"`assess` with `reuse` alone: {assessing_seconds(folder / 'study.toml'):.2f} s",
+        f"`assess` with `reuse` alone, at best: {assessing_seconds(folder / 'study.toml'):.2f} s",
     )

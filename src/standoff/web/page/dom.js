@@ -80,8 +80,8 @@ let toastTimer;
 
 // A fault stays until it is closed.
 export function toast(text, isFault = false) {
-  const node = byId("toast"),
-    close = () => node.replaceChildren();
+  const node = byId("toast");
+  const close = () => node.replaceChildren();
   clearTimeout(toastTimer);
   node.className = isFault ? "is-fault" : "";
   if (!text) return close();

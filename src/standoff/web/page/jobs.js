@@ -10,13 +10,13 @@ const TITLES = {
   report: "Making the report",
   terrain: "Fetching terrain",
 };
-const results = new Map(),
-  waiting = new Map();
+const results = new Map();
+const waiting = new Map();
 
 // A job with its `result`, once that is here. It holds for the study only while `isCurrent`.
 export function jobOf(kind) {
-  const job = store.status.jobs[kind],
-    result = results.get(kind)?.number === job?.number ? results.get(kind)?.result : undefined;
+  const job = store.status.jobs[kind];
+  const result = results.get(kind)?.number === job?.number ? results.get(kind)?.result : undefined;
   return (
     job && {
       number: job.number,
@@ -59,8 +59,8 @@ function collect() {
 }
 
 function showProgress() {
-  const running = Object.entries(store.status.jobs).filter(([, job]) => job.state === "running"),
-    strip = byId("jobs");
+  const running = Object.entries(store.status.jobs).filter(([, job]) => job.state === "running");
+  const strip = byId("jobs");
   rebuild(
     strip,
     running.map(([kind]) => kind),

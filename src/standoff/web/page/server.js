@@ -70,8 +70,8 @@ const isBusy = () =>
   store.status?.assessing ||
   !store.parts.results ||
   Object.values(store.status.jobs).some((job) => job.state === "running");
-let isFollowing = false,
-  idleTimer;
+let isFollowing = false;
+let idleTimer;
 
 // While there is work, the server holds each request until something changes. Otherwise it is asked now and then,
 // which is also when it looks for changes on disk.

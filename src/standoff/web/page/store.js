@@ -35,8 +35,8 @@ export function isCurrent() {
   return Boolean(store.parts.results) && !store.changes && !store.isCutOff && store.moving?.isSent !== false;
 }
 
-const indexed = new WeakMap(),
-  NONE = { id: [] };
+const indexed = new WeakMap();
+const NONE = { id: [] };
 
 // A part with turbines in columns, as a map from ids to records.
 export function turbinesOf(columns = NONE) {

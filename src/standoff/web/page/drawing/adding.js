@@ -7,8 +7,8 @@ import { store, tables, turbines, update } from "../store.js";
 import { map, placeOf } from "./map.js";
 import { pick, prompt, stopButton, stopPicking } from "./picking.js";
 
-const SAME_PLACE_PX = 5,
-  USUAL_SIZE = { hub: 120, rotor: 150 };
+const SAME_PLACE_PX = 5;
+const USUAL_SIZE = { hub: 120, rotor: 150 };
 const PROMPTS = {
   radar: ["Click where the radar stands."],
   sensitive_site: ["Click where the site is."],
@@ -38,8 +38,8 @@ function newTable(key, places) {
 
 export function addSite(key) {
   closeEditor();
-  const points = [],
-    line = L.polyline([], { ...lineStyle(key), interactive: false });
+  const points = [];
+  const line = L.polyline([], { ...lineStyle(key), interactive: false });
   const stretch = ({ latlng }) => line.setLatLngs([...points, latlng]);
   function finish() {
     stopPicking();
@@ -70,8 +70,8 @@ export function addTurbines() {
   if (byId("add-turbine").ariaPressed === "true") return stopPicking();
   closeEditor();
   const like = turbines().get(store.selected) ?? [...turbines().values()].findLast((one) => !one.isExisting);
-  const fresh = freeName("Farm", ["farm"]),
-    names = tables("farm").map((farm) => [farm.name, farm.name]);
+  const fresh = freeName("Farm", ["farm"]);
+  const names = tables("farm").map((farm) => [farm.name, farm.name]);
   const farm = select([...names, [fresh, "a new farm"]], like?.farm ?? fresh);
   const [hub, rotor] = ["hub", "rotor"].map((key) =>
     Object.assign(element("input"), { value: like?.[key] ?? USUAL_SIZE[key], inputMode: "decimal" }),

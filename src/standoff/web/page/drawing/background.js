@@ -7,10 +7,14 @@ import { store, subscribe } from "../store.js";
 import { map } from "./map.js";
 import { isPicking } from "./picking.js";
 
-const WAIT_MS = 200,
-  MOST_ZOOM_IN = 1.5,
-  FINEST_ZOOM = 14;
-let sites, sitesKey, terrainKey, relief, timer;
+const WAIT_MS = 200;
+const MOST_ZOOM_IN = 1.5;
+const FINEST_ZOOM = 14;
+let sites;
+let sitesKey;
+let terrainKey;
+let relief;
+let timer;
 
 function drawSites() {
   if (sitesKey === store.keys.study) return;
@@ -25,15 +29,15 @@ const clamp = (value, most) => Math.max(-most, Math.min(most, value));
 
 // West, south, east and north, as the server takes them.
 export function boundsInView(margin) {
-  const view = map.getBounds().pad(margin),
-    middle = clamp(view.getCenter().lng, 360),
-    half = Math.min((view.getEast() - view.getWest()) / 2, 179);
+  const view = map.getBounds().pad(margin);
+  const middle = clamp(view.getCenter().lng, 360);
+  const half = Math.min((view.getEast() - view.getWest()) / 2, 179);
   return [middle - half, clamp(view.getSouth(), 84), middle + half, clamp(view.getNorth(), 84.5)];
 }
 
 async function drawRelief() {
-  const zoom = Math.min(map.getZoom(), FINEST_ZOOM),
-    key = terrainKey;
+  const zoom = Math.min(map.getZoom(), FINEST_ZOOM);
+  const key = terrainKey;
   const isGood = relief?.getBounds().contains(map.getBounds()) && zoom - relief.zoom < MOST_ZOOM_IN;
   if (isGood || !key || !store.parts.study.terrainFiles) return;
   // It would slow the grades down.

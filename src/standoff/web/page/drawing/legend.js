@@ -5,9 +5,9 @@ import { shownMarks, store, subscribe } from "../store.js";
 import { showsZones, shownShading } from "./overlays.js";
 
 subscribe(() => {
-  const marks = shownMarks(),
-    { radars, lines, terrainFiles, terrainKey } = store.parts.study,
-    shading = shownShading();
+  const marks = shownMarks();
+  const { radars, lines, terrainFiles, terrainKey } = store.parts.study;
+  const shading = shownShading();
   const seen = {
     broken: marks?.rings.includes("b"),
     advised: marks?.rings.includes("a"),

@@ -10,8 +10,8 @@ map.on("moveend", () => placeLabels(map));
 
 // To a tenth of a metre, as it is saved.
 export function placeOf(latLng) {
-  const { lat, lng } = latLng.wrap(),
-    rounded = (degrees) => Number(degrees.toFixed(6));
+  const { lat, lng } = latLng.wrap();
+  const rounded = (degrees) => Number(degrees.toFixed(6));
   return { lat: rounded(lat), lon: rounded(lng) };
 }
 

@@ -6,23 +6,24 @@ import { map, placeOf } from "./map.js";
 import { isPicking } from "./picking.js";
 import { drawNow, turbineAt } from "./turbines.js";
 
-const LEAST_DRAG_PX = 4,
-  STEP_M = 10,
-  LONG_STEP_M = 100,
-  METRES_PER_DEGREE = 111_195,
-  SAME_GESTURE_MS = 1500;
+const LEAST_DRAG_PX = 4;
+const STEP_M = 10;
+const LONG_STEP_M = 100;
+const METRES_PER_DEGREE = 111_195;
+const SAME_GESTURE_MS = 1500;
 const ARROWS = { ArrowUp: [1, 0], ArrowDown: [-1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
-const container = map.getContainer(),
-  ring = byId("chosen");
-const REST_MS = 100,
-  PAUSE_MS = 250,
-  SLOW_MS = 800,
-  pace = { isSlow: false, sentAt: 0 };
-let press = null,
-  lastKeyed = null;
+const container = map.getContainer();
+const ring = byId("chosen");
+const PAUSE_MS = 70;
+const SWEEP_MS = 500;
+const SLOW_MS = 1000;
+// When the last place was sent, since when a newer one is waiting, and whether grades take long.
+const pace = { sentAt: 0, dueSince: 0, isSlow: false };
+let press = null;
+let lastKeyed = null;
 
 function moveTo(id, at, gesture) {
-  update({ moving: { id, at, gesture, isSent: false, isDropped: false } });
+  update({ moving: { id, at, gesture, when: performance.now(), isSent: false, isDropped: false } });
 }
 
 function send() {
@@ -34,16 +35,20 @@ function send() {
   moving.answered.then(({ error }) => error && store.moving?.gesture === moving.gesture && letGo());
 }
 
-// Under way, a place is sent only once the last has its grades, and after a rest, in which the profile catches up.
-// An assessment cannot be stopped at any moment, and would hold up that of the drop. So a slow study waits for a pause.
+// Under way, a place is sent only once the last has its grades. An assessment cannot be stopped at any moment, and
+// would hold up that of the drop. So it starts when the pointer pauses, and in a long sweep only now and then.
 function sendInTime() {
+  const now = performance.now();
   const isFree = !store.changes && store.parts.results;
-  if (isFree && pace.sentAt) Object.assign(pace, { isSlow: performance.now() - pace.sentAt > SLOW_MS, sentAt: 0 });
-  const isDue = isFree && store.moving?.isSent === false;
-  if (!isDue || (pace.isSlow && pace.waitsFor !== store.moving)) pace.timer = clearTimeout(pace.timer);
-  if (!isDue || pace.timer) return;
-  pace.waitsFor = store.moving;
-  pace.timer = setTimeout(send, pace.isSlow ? PAUSE_MS : REST_MS);
+  if (isFree && pace.sentAt) Object.assign(pace, { isSlow: now - pace.sentAt > SLOW_MS, sentAt: 0 });
+  clearTimeout(pace.timer);
+  pace.dueSince = isFree && store.moving?.isSent === false ? pace.dueSince || now : 0;
+  if (!pace.dueSince) return;
+  const atPause = store.moving.when + PAUSE_MS;
+  pace.timer = setTimeout(
+    send,
+    (pace.isSlow ? atPause + PAUSE_MS * 3 : Math.min(atPause, pace.dueSince + SWEEP_MS)) - now,
+  );
 }
 subscribe(sendInTime);
 
@@ -89,8 +94,8 @@ export function selectNext(step, options) {
 }
 
 export async function deleteSelected() {
-  const turbine = store.selected,
-    answer = await orToast(change("delete", { turbine }));
+  const turbine = store.selected;
+  const answer = await orToast(change("delete", { turbine }));
   if (answer.error) return;
   toast(`${turbine} is deleted. Undo brings it back.`);
   container.focus();
@@ -101,8 +106,8 @@ const isOnMap = (event) => !event.target.closest(".leaflet-control, .handle") &&
 container.addEventListener(
   "pointerdown",
   (event) => {
-    const point = map.mouseEventToContainerPoint(event),
-      turbine = event.button === 0 && isOnMap(event) && turbineAt(point);
+    const point = map.mouseEventToContainerPoint(event);
+    const turbine = event.button === 0 && isOnMap(event) && turbineAt(point);
     press = null;
     if (!turbine) return;
     // Leaflet would pan the map, and take the focus.
@@ -148,8 +153,8 @@ container.addEventListener("pointercancel", () => {
 map.on("click", () => press || isPicking() || store.selected === null || select(null));
 
 function nudge([north, east], isLong) {
-  const turbine = turbines().get(store.selected),
-    step = (isLong ? LONG_STEP_M : STEP_M) / METRES_PER_DEGREE;
+  const turbine = turbines().get(store.selected);
+  const step = (isLong ? LONG_STEP_M : STEP_M) / METRES_PER_DEGREE;
   if (whyFixed(turbine)) return toast(whyFixed(turbine));
   const { lat, lng } = store.moving?.id === turbine.id ? store.moving.at : { lat: turbine.lat, lng: turbine.lon };
   const goesOn = lastKeyed?.id === turbine.id && performance.now() - lastKeyed.when < SAME_GESTURE_MS;

@@ -7,14 +7,14 @@ import { get } from "../server.js";
 import { isCurrent, store, subscribe, update } from "../store.js";
 import { map } from "./map.js";
 
-const WAIT_MS = 400,
-  MOST_OPEN_ZONES = 2;
-const menu = byId("layers"),
-  switched = new Map();
+const WAIT_MS = 400;
+const MOST_OPEN_ZONES = 2;
+const menu = byId("layers");
+const switched = new Map();
 // Zones and corridors hold while only the turbines change.
-let drawn = { layers: [] },
-  asked,
-  timer;
+let drawn = { layers: [] };
+let asked;
+let timer;
 
 const holds = (layer) =>
   drawn.study === store.keys.study && (layer.stays || (drawn.key === store.keys.results && isCurrent()));
@@ -35,8 +35,8 @@ export const showsZones = () =>
 async function fetchLayers() {
   if (!isCurrent() || store.moving || asked === store.keys.results) return;
   asked = store.keys.results;
-  const study = store.keys.study,
-    { key, layers } = await get("layers");
+  const study = store.keys.study;
+  const { key, layers } = await get("layers");
   if (key !== asked || !layers) return;
   for (const layer of drawn.layers) layer.group?.remove();
   drawn = { key, study, layers };
@@ -62,8 +62,8 @@ function followLayers() {
 }
 
 function listLayers() {
-  const isWaiting = store.assessed && drawn.key !== store.keys.results,
-    layers = store.assessed ? drawn.layers : [];
+  const isWaiting = store.assessed && drawn.key !== store.keys.results;
+  const layers = store.assessed ? drawn.layers : [];
   rebuild(byId("layer-list"), [isWaiting, layers.map((layer) => [layer.name, isOn(layer)])], () => [
     ...layers.map((layer) => {
       const box = Object.assign(element("input"), { type: "checkbox", checked: isOn(layer) });

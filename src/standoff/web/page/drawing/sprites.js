@@ -2,12 +2,12 @@
 import { element } from "../dom.js";
 
 export const SPRITE_PX = 28;
-const INK = "#1c2530",
-  made = new Map();
+const INK = "#1c2530";
+const made = new Map();
 
 function styleOf(grade) {
-  const probe = document.body.appendChild(element("span", grade)),
-    style = getComputedStyle(probe);
+  const probe = document.body.appendChild(element("span", grade));
+  const style = getComputedStyle(probe);
   const [colour, shape] = ["--colour", "--shape"].map((name) => style.getPropertyValue(name).trim());
   probe.remove();
   return { colour, shape };
@@ -15,8 +15,8 @@ function styleOf(grade) {
 
 // Of a CSS circle, inset or polygon, round the origin.
 function pathOf(shape, size) {
-  const shares = shape.match(/-?[\d.]+(?=%)/g).map((percent) => percent / 100),
-    path = new Path2D();
+  const shares = shape.match(/-?[\d.]+(?=%)/g).map((percent) => percent / 100);
+  const path = new Path2D();
   if (shape.startsWith("circle")) path.arc(0, 0, shares[0] * size, 0, 2 * Math.PI);
   else if (shape.startsWith("inset"))
     path.rect(...[shares[0] - 0.5, shares[0] - 0.5, 1 - 2 * shares[0], 1 - 2 * shares[0]].map((share) => share * size));
@@ -26,8 +26,8 @@ function pathOf(shape, size) {
 }
 
 function paint(context, grade, ring, size) {
-  const { colour, shape } = styleOf(grade ?? "waiting"),
-    path = pathOf(shape, size);
+  const { colour, shape } = styleOf(grade ?? "waiting");
+  const path = pathOf(shape, size);
   Object.assign(context, {
     strokeStyle: grade ? INK : "#fff",
     fillStyle: colour,
@@ -45,8 +45,8 @@ function paint(context, grade, ring, size) {
 export function spriteOf(grade, ring, isExisting) {
   const key = `${grade} ${ring} ${isExisting} ${devicePixelRatio}`;
   if (!made.has(key)) {
-    const side = Math.round(SPRITE_PX * devicePixelRatio),
-      canvas = Object.assign(element("canvas"), { width: side, height: side });
+    const side = Math.round(SPRITE_PX * devicePixelRatio);
+    const canvas = Object.assign(element("canvas"), { width: side, height: side });
     const context = canvas.getContext("2d");
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, side / 2, side / 2);
     paint(context, grade, ring, isExisting ? 9 : 13);

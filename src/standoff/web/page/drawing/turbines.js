@@ -4,28 +4,28 @@ import { isCurrent, lookOf, shownMarks, store, subscribe, turbines, turbinesOf }
 import { map } from "./map.js";
 import { SPRITE_PX, spriteOf } from "./sprites.js";
 
-const MOST_NAMED = 80,
-  HIT_PX = 11,
-  STALE_ALPHA = 0.45,
-  EQUATOR_M = 40_075_017;
-const canvas = map.createPane("turbines").appendChild(element("canvas", "turbines")),
-  context = canvas.getContext("2d");
+const MOST_NAMED = 80;
+const HIT_PX = 11;
+const STALE_ALPHA = 0.45;
+const EQUATOR_M = 40_075_017;
+const canvas = map.createPane("turbines").appendChild(element("canvas", "turbines"));
+const context = canvas.getContext("2d");
 map.getPane("turbines").style.zIndex = 620;
 
 // Each has its place on the world's square, from 0 to 1, and gets its place on the screen as it is drawn.
-let dots = [],
-  formerPlaces = [],
-  builtFrom = [],
-  frame = 0;
+let dots = [];
+let formerPlaces = [];
+let builtFrom = [];
+let frame = 0;
 
 const onWorld = ({ lat, lon }) => map.project([lat, lon], 0).divideBy(256);
 const isSame = (a, b) => a && b && a.lat === b.lat && a.lon === b.lon && a.hub === b.hub && a.rotor === b.rotor;
 
 // One that is not where and as it was assessed has no grade.
 function buildDots() {
-  const marks = shownMarks(),
-    now = turbines(),
-    before = turbinesOf(store.parts.baselineTurbines);
+  const marks = shownMarks();
+  const now = turbines();
+  const before = turbinesOf(store.parts.baselineTurbines);
   dots = [...now.values()]
     .map((turbine) => {
       const assessed = store.assessed?.turbines.get(turbine.id);
@@ -39,8 +39,8 @@ function buildDots() {
 }
 
 function fitCanvas() {
-  const size = map.getSize(),
-    [width, height] = [size.x, size.y].map((side) => Math.round(side * devicePixelRatio));
+  const size = map.getSize();
+  const [width, height] = [size.x, size.y].map((side) => Math.round(side * devicePixelRatio));
   if (canvas.width !== width || canvas.height !== height) {
     Object.assign(canvas, { width, height });
     Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
@@ -61,11 +61,11 @@ function stamp({ x, y }, { grade, ring, level }, isExisting, alpha) {
 // Where the saved layout has a turbine that has gone or moved.
 function drawFormerPlaces(onScreen) {
   Object.assign(context, { strokeStyle: "#1c2530", lineWidth: 1.2 });
-  const crosses = new Path2D(),
-    lines = new Path2D();
+  const crosses = new Path2D();
+  const lines = new Path2D();
   for (const { world, to } of formerPlaces) {
-    const { x, y } = onScreen(world),
-      arm = to ? 2.5 : 5;
+    const { x, y } = onScreen(world);
+    const arm = to ? 2.5 : 5;
     crosses.addPath(new Path2D(`M${x - arm} ${y - arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`));
     if (to) lines.addPath(new Path2D(`M${x} ${y}L${onScreen(to).x} ${onScreen(to).y}`));
   }
@@ -121,12 +121,12 @@ function draw() {
   const inputs = [store.parts.turbines, store.parts.baselineTurbines, shownMarks()];
   if (inputs.some((input, i) => input !== builtFrom[i])) buildDots();
   builtFrom = inputs;
-  const size = fitCanvas(),
-    worldPx = map.options.crs.scale(map.getZoom()),
-    corner = map.getPixelBounds().min;
+  const size = fitCanvas();
+  const worldPx = map.options.crs.scale(map.getZoom());
+  const corner = map.getPixelBounds().min;
   const onScreen = ({ x, y }) => ({ x: x * worldPx - corner.x, y: y * worldPx - corner.y });
-  const { moving } = store,
-    alpha = isCurrent() ? 1 : STALE_ALPHA;
+  const { moving } = store;
+  const alpha = isCurrent() ? 1 : STALE_ALPHA;
   for (const dot of dots)
     dot.at = onScreen(dot.turbine.id === moving?.id ? map.project(moving.at, 0).divideBy(256) : dot.world);
   const seen = dots.filter(({ at }) => at.x > -20 && at.y > -20 && at.x < size.x + 20 && at.y < size.y + 20);
@@ -144,20 +144,20 @@ function draw() {
 }
 
 function ringSelected() {
-  const ring = byId("chosen"),
-    dot = dots.find(({ turbine }) => turbine.id === store.selected);
+  const ring = byId("chosen");
+  const dot = dots.find(({ turbine }) => turbine.id === store.selected);
   ring.hidden = !dot;
   if (!dot) return;
   // Out of view it would scroll its frame as it takes the focus.
-  const size = map.getSize(),
-    within = (pixels, side) => `${Math.max(-20, Math.min(side + 20, pixels))}px`;
+  const size = map.getSize();
+  const within = (pixels, side) => `${Math.max(-20, Math.min(side + 20, pixels))}px`;
   Object.assign(ring.style, { left: within(dot.at.x, size.x), top: within(dot.at.y, size.y) });
   ring.ariaLabel = `Turbine ${dot.turbine.id}. The arrow keys move it.`;
 }
 
 export function turbineAt({ x, y }) {
-  let nearest = null,
-    least = HIT_PX;
+  let nearest = null;
+  let least = HIT_PX;
   for (const { turbine, at } of dots) {
     // Among turbines that overlap, the selected one is the one that is meant.
     const apart = Math.hypot(at.x - x, at.y - y) - (turbine.id === store.selected ? 4 : 0);

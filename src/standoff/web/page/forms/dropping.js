@@ -13,8 +13,8 @@ const isRead = ({ name }) => !name.startsWith(".") && suffixOf(name) in store.fo
 // The server has the same limits. This spares the wait.
 function tooLarge(files) {
   const { bytes, bytesAtOnce, files: mostFiles } = store.forms.uploads;
-  const limit = (file) => bytes[suffixOf(file.name)],
-    large = files.find((file) => file.size > limit(file));
+  const limit = (file) => bytes[suffixOf(file.name)];
+  const large = files.find((file) => file.size > limit(file));
   if (large)
     return `${large.name}: it is larger than the limit of ${(limit(large) / 2 ** 20).toLocaleString("en")} MiB. Split it.`;
   const isTooMuch = files.length > mostFiles || files.reduce((sum, file) => sum + file.size, 0) > bytesAtOnce;
@@ -24,13 +24,13 @@ function tooLarge(files) {
 // Into the study's folder. Resolves with the server's answer, and has shown any refusal.
 export async function copyIn(offered) {
   // A GIS leaves files of its own beside a layer. If none is of a kind that is read, the server says why by the name alone.
-  const known = offered.filter(isRead),
-    files = known.length ? known : [new File([], offered[0].name)];
+  const known = offered.filter(isRead);
+  const files = known.length ? known : [new File([], offered[0].name)];
   const others = known.length ? offered.filter((file) => !isRead(file)).map((file) => file.name) : [];
   let answer = { error: tooLarge(files) };
   if (!answer.error) {
-    const bar = element("progress"),
-      dialog = element("dialog");
+    const bar = element("progress");
+    const dialog = element("dialog");
     const { answered, cancel } = upload(files, (share) =>
       share < 1 ? (bar.value = share) : bar.removeAttribute("value"),
     );
@@ -94,8 +94,8 @@ picker.onchange = () => {
 
 async function filesIn(entry) {
   if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
-  const reader = entry.createReader(),
-    files = [];
+  const reader = entry.createReader();
+  const files = [];
   for (;;) {
     const batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
     if (!batch.length) return files;

@@ -24,8 +24,8 @@ export const TITLES = {
   route: "Route",
   sensitive_site: "Sensitive site",
 };
-const panel = byId("editor"),
-  handles = L.layerGroup().addTo(map);
+const panel = byId("editor");
+const handles = L.layerGroup().addTo(map);
 const SITE_ZOOM = 11;
 let opener;
 
@@ -45,8 +45,8 @@ const degreesIn = (input) => (input?.value.trim() ? parsed({ type: "number" }, i
 function placesIn(form) {
   return [...form.querySelectorAll('[name$="lat"]')]
     .map((lat) => {
-      const lon = form.elements[lat.name.replace(/lat$/, "lon")],
-        place = { lat: degreesIn(lat), lon: degreesIn(lon) };
+      const lon = form.elements[lat.name.replace(/lat$/, "lon")];
+      const place = { lat: degreesIn(lat), lon: degreesIn(lon) };
       return Math.abs(place.lat) <= 90 && Math.abs(place.lon) <= 360
         ? { inputs: { lat, lon }, at: nearView(place) }
         : null;
@@ -56,11 +56,11 @@ function placesIn(form) {
 
 function drawHandles(form, key) {
   handles.clearLayers();
-  const places = placesIn(form),
-    line = L.polyline(
-      places.map(({ at }) => at),
-      { ...lineStyle(key), interactive: false },
-    ).addTo(handles);
+  const places = placesIn(form);
+  const line = L.polyline(
+    places.map(({ at }) => at),
+    { ...lineStyle(key), interactive: false },
+  ).addTo(handles);
   const icon = L.divIcon({ className: "handle", iconSize: [16, 16] });
   for (const place of places) {
     L.marker(place.at, { icon, draggable: true, keyboard: false, zIndexOffset: 10_000 })
@@ -79,12 +79,12 @@ function bringIntoView(places) {
 
 // `index` is null for a table that is new, or the only one of its kind. `refusal` is shown from the start.
 export function edit(key, index, start, refusal) {
-  const was = key in FILE_KEYS ? tables(key)[index] : store.parts.study.document[key],
-    value = start ?? was;
+  const was = key in FILE_KEYS ? tables(key)[index] : store.parts.study.document[key];
+  const value = start ?? was;
   if (isFromFile(key, value?.constructor === Object ? value : {})) return editFileTable(key, index);
   if (panel.hidden) opener = document.activeElement;
-  const fields = studyForm(key, value),
-    isNew = key in FILE_KEYS && index === null;
+  const fields = studyForm(key, value);
+  const isNew = key in FILE_KEYS && index === null;
   async function submit(wanted) {
     const answer = await change("set", { key, index, value: wanted, was });
     if (answer.error) return showFaults(form, answer)?.focus();
@@ -121,10 +121,10 @@ export function edit(key, index, start, refusal) {
 
 // The table that gives a radar or link: its own, or else the first that is read from a file.
 export function editNamed(name, lacks = []) {
-  const isLink = store.parts.study.lines.some((line) => line.name === name),
-    key = isLink ? "link" : "radar";
-  const own = tables(key).findIndex((table) => table.name === name),
-    index = own >= 0 ? own : tables(key).findIndex((table) => "table" in table);
+  const isLink = store.parts.study.lines.some((line) => line.name === name);
+  const key = isLink ? "link" : "radar";
+  const own = tables(key).findIndex((table) => table.name === name);
+  const index = own >= 0 ? own : tables(key).findIndex((table) => "table" in table);
   const fields = Object.fromEntries(lacks.map((lacking) => [lacking, "A check needs this."]));
   if (index >= 0) edit(key, index, undefined, lacks.length ? { fields } : undefined);
 }

@@ -35,8 +35,8 @@ function located(message, fieldAt) {
   while (parts.length > 1 && fieldAt(path + parts[0].replace(/^(terrain|wind|scope|limits|atmosphere)\./, ""))) {
     path += `${parts.shift().replace(/^(terrain|wind|scope|limits|atmosphere)\./, "")}.`;
   }
-  const cause = parts.join(": "),
-    quoted = [...cause.matchAll(/"([a-z_.]+)"/g)].map((match) => path + match[1]);
+  const cause = parts.join(": ");
+  const quoted = [...cause.matchAll(/"([a-z_.]+)"/g)].map((match) => path + match[1]);
   const topics = path ? [] : TOPICS.filter(([pattern]) => pattern.test(cause)).map(([, key]) => key);
   return [[...topics, ...quoted].find(fieldAt) ?? path.slice(0, -1), cause];
 }
@@ -48,8 +48,8 @@ export function showFaults(form, { error, fields = {} }) {
     [...form.querySelectorAll("[data-path]")].find((node) => node.dataset.path === path && !node.hidden);
   const faults = Object.keys(fields).length ? Object.entries(fields) : [located(error, fieldAt)];
   for (const [path, cause] of faults) {
-    const field = fieldAt(path),
-      words = sentence(plainly(cause)).replace(/^This key is required.*/, "This is needed.");
+    const field = fieldAt(path);
+    const words = sentence(plainly(cause)).replace(/^This key is required.*/, "This is needed.");
     const note = field?.querySelector(":scope > .fault") ?? form.querySelector(".foot > .fault");
     note.append(field || !path ? words : `${path}: ${cause}`, " ");
     field?.querySelector(":scope > :is(input, select, textarea)")?.setAttribute("aria-invalid", "true");

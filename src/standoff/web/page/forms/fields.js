@@ -1,8 +1,8 @@
 // Makes the fields of a form from their description. Each has a `node`, and `read` gives its value, or undefined.
 import { button, element, fold, select, withAttributes } from "../dom.js";
 
-const BARE_NUMBER = /^[-+−]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i,
-  MOST_ENTRIES = 60;
+const BARE_NUMBER = /^[-+−]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const MOST_ENTRIES = 60;
 let lastId = 0;
 
 // `path` is the key as the server's errors give it, such as "tx.height" or "points[2].lat".
@@ -16,8 +16,8 @@ export function fieldOf(spec, value, path, custom = {}) {
 }
 
 export function labelled(spec, path, input) {
-  const id = `field-${(lastId += 1)}`,
-    unit = spec.unit ?? spec.item?.unit;
+  const id = `field-${(lastId += 1)}`;
+  const unit = spec.unit ?? spec.item?.unit;
   const label = Object.assign(element("label", "", spec.label, unit ? ` (${unit})` : ""), { htmlFor: id });
   const notes = Object.assign(element("p", "caption", spec.hint ?? ""), { id: `${id}-hint`, hidden: !spec.hint });
   const fault = Object.assign(element("p", "fault"), { id: `${id}-fault` });
@@ -51,16 +51,16 @@ export function parsed(spec, text) {
 }
 
 export function textField(spec, value, path) {
-  const isPlain = (one) => typeof one !== "object",
-    isLines = spec.separator === "\n";
+  const isPlain = (one) => typeof one !== "object";
+  const isLines = spec.separator === "\n";
   const shown =
     value === undefined
       ? ""
       : [value].flat().every(isPlain)
         ? [value].flat().join(spec.separator ?? ", ")
         : JSON.stringify(value);
-  const units = (spec.item ?? spec).units,
-    list = spec.type === "list" && !isLines ? ["a", "b", "…"].join(spec.separator ?? ", ") : "";
+  const units = (spec.item ?? spec).units;
+  const list = spec.type === "list" && !isLines ? ["a", "b", "…"].join(spec.separator ?? ", ") : "";
   const placeholder = String(
     spec.default ?? (units && !(spec.item ?? spec).unit ? `unit: ${units.slice(0, 4).join(", ")}…` : list),
   );
@@ -166,8 +166,8 @@ function listField(spec, value, path) {
 
 function mapField(spec, value, path) {
   function build([name, one]) {
-    const key = textField({ label: "Name", type: "text" }, name, `${path}.`),
-      field = fieldOf({ ...spec.item, label: "Value" }, one, `${path}.${name ?? ""}`);
+    const key = textField({ label: "Name", type: "text" }, name, `${path}.`);
+    const field = fieldOf({ ...spec.item, label: "Value" }, one, `${path}.${name ?? ""}`);
     return { node: element("div", "fields", key.node, field.node), read: () => [key.read(), field.read()] };
   }
   const { node, read } = entriesField(Object.entries(value ?? {}), build, []);

@@ -33,12 +33,12 @@ const RIVALS = {
 };
 
 function crsField(spec, value, path) {
-  const field = textField(spec, value, path),
-    list = Object.assign(element("datalist"), { id: `${field.input.id}-list` });
+  const field = textField(spec, value, path);
+  const list = Object.assign(element("datalist"), { id: `${field.input.id}-list` });
   field.input.setAttribute("list", list.id);
   field.input.addEventListener("input", async () => {
-    const text = field.input.value,
-      { systems = [] } = text.length > 2 ? await get("systems", { text }) : {};
+    const text = field.input.value;
+    const { systems = [] } = text.length > 2 ? await get("systems", { text }) : {};
     // A browser offers only the options that hold the typed text as it stands.
     const label = (code, name) =>
       `${code} ${name}`.toLowerCase().includes(text.toLowerCase()) ? name : `${name} (${text})`;
@@ -50,8 +50,8 @@ function crsField(spec, value, path) {
 }
 
 function customFields(key, hidden) {
-  const { presets, groups } = store.forms,
-    { ruleSets, shippingRoutes } = store.parts.study;
+  const { presets, groups } = store.forms;
+  const { ruleSets, shippingRoutes } = store.parts.study;
   const among = (choices, words) => (spec, value, path) =>
     choiceField({ ...spec, type: "choice", choices, words }, value, path);
   const presetWords = Object.fromEntries(
@@ -74,8 +74,8 @@ function customFields(key, hidden) {
 }
 
 function showPreset(node) {
-  const input = (name) => node.querySelector(`[name="${name}"]`),
-    preset = store.forms.presets[input("preset")?.value];
+  const input = (name) => node.querySelector(`[name="${name}"]`);
+  const preset = store.forms.presets[input("preset")?.value];
   if (!input("preset")) return;
   input("kind").options[0].text = preset ? `${preset.kind}, as the preset` : "";
   for (const one of node.querySelectorAll("input"))
@@ -83,8 +83,8 @@ function showPreset(node) {
 }
 
 function keepConsistent(node, { target: { name, value }, inputType }) {
-  const [, prefix, key] = name?.match(/^(.*\.)?(.*)$/) ?? [],
-    input = (other) => node.querySelector(`[name="${CSS.escape((prefix ?? "") + other)}"]`);
+  const [, prefix, key] = name?.match(/^(.*\.)?(.*)$/) ?? [];
+  const input = (other) => node.querySelector(`[name="${CSS.escape((prefix ?? "") + other)}"]`);
   for (const other of value ? (Object.hasOwn(RIVALS, key) && RIVALS[key]) || [] : [])
     if (input(other)) input(other).value = "";
   // A position is mostly copied as a pair.

@@ -71,26 +71,26 @@ function understood(key, preview, fault) {
 
 // One use of the file: a `key` of the study, the `index` of the table that it replaces, and the table's `value`.
 function sidesFor(form, { key, index, value }) {
-  const fields = tableFields(key),
-    table = studyForm(key, value, fields.custom),
-    was = tables(key)[index];
-  const report = element("div", "body understood", caption("Reading it…")),
-    request = () => ({ key, index, was, value: table.read() });
-  let asked,
-    timer,
-    isAsking = false;
+  const fields = tableFields(key);
+  const table = studyForm(key, value, fields.custom);
+  const was = tables(key)[index];
+  const report = element("div", "body understood", caption("Reading it…"));
+  const request = () => ({ key, index, was, value: table.read() });
+  let asked;
+  let timer;
+  let isAsking = false;
   async function preview() {
     const body = { ...request(), valuesOf: fields.asked() };
     if (isAsking || asked === JSON.stringify(body)) return report.classList.toggle("is-stale", isAsking);
     [asked, isAsking] = [JSON.stringify(body), true];
-    const answer = await ask("preview", body),
-      fault = answer.error ? answer : answer.fault;
+    const answer = await ask("preview", body);
+    const fault = answer.error ? answer : answer.fault;
     isAsking = false;
     if (!report.isConnected) return;
     if (answer.preview) fields.show(answer.preview);
     report.replaceChildren(...understood(key, answer.preview ?? { headings: [] }, fault));
-    const { hubs, rotors } = answer.preview?.facts ?? {},
-      sizes = form.elements.hub_height?.closest("details");
+    const { hubs, rotors } = answer.preview?.facts ?? {};
+    const sizes = form.elements.hub_height?.closest("details");
     if (`${hubs} ${rotors}`.includes("not given") && !sizes.open)
       Object.assign(sizes, { open: true }).scrollIntoView({ block: "nearest" });
     if (fault) showFaults(form, fault);
@@ -107,14 +107,14 @@ function sidesFor(form, { key, index, value }) {
 }
 
 async function tableDialog(file, uses, first) {
-  const sides = element("div", "sides"),
-    submit = element("button", "primary"),
-    dialog = element("dialog", "table");
+  const sides = element("div", "sides");
+  const submit = element("button", "primary");
+  const dialog = element("dialog", "table");
   const which = select(
-      uses.map(({ words }, i) => [String(i), words]),
-      String(first),
-    ),
-    isNew = uses.length > 1;
+    uses.map(({ words }, i) => [String(i), words]),
+    String(first),
+  );
+  const isNew = uses.length > 1;
   async function send(body) {
     submit.disabled = true;
     const answer = await change("set", body);
@@ -166,8 +166,8 @@ async function tableDialog(file, uses, first) {
 // A first layout gets room round it, where the radars will be placed.
 function showFarm(name) {
   const own = [...turbines().values()].filter((turbine) => turbine.farm === name).map(({ lat, lon }) => [lat, lon]);
-  const bounds = own.length && L.latLngBounds(own),
-    { radars, lines } = store.parts.study;
+  const bounds = own.length && L.latLngBounds(own);
+  const { radars, lines } = store.parts.study;
   if (!bounds || radars.length || lines.length) return showAll();
   const roomy = bounds.getCenter().toBounds(25_000).extend(bounds);
   show([roomy.getSouthWest(), roomy.getNorthEast()]);
@@ -181,10 +181,10 @@ export function editFileTable(key, index) {
 // Resolves with whether the file was taken into the study.
 export function takeTable(file, likelyKind) {
   const stem = file
-      .split("/")
-      .at(-1)
-      .replace(/(\.\w+){1,2}$/, ""),
-    farms = tables("farm");
+    .split("/")
+    .at(-1)
+    .replace(/(\.\w+){1,2}$/, "");
+  const farms = tables("farm");
   const named = (keys) => {
     const taken = keys.flatMap(tables).map((table) => table.name);
     return [stem, ...taken.map((_, i) => `${stem} ${i + 2}`)].find((name) => !taken.includes(name));

@@ -30,8 +30,8 @@ function roleRow(role, { label, isLength }, given) {
   const column = withAttributes(select([]), { name: `columns.${role}`, "aria-label": label });
   const units = withAttributes(select(UNITS, unit), { "aria-label": `${label}: unit` });
   // A list of columns, or a number, comes from the study file and is kept until another is chosen.
-  let chosen = heading,
-    found;
+  let chosen = heading;
+  let found;
   column.oninput = () => {
     chosen = column.value === String(heading) ? heading : column.value || undefined;
   };
@@ -57,11 +57,11 @@ function roleRow(role, { label, isLength }, given) {
 export function tableFields(key) {
   const shows = [];
   function columns(spec, value = {}, path) {
-    const roles = store.forms.roles[key],
-      order = [...new Set([...MAIN_ROLES[key], ...Object.keys(roles)])];
-    const rows = order.map((role) => roleRow(role, roles[role], value[role])),
-      main = element("div"),
-      rest = fold("Other columns");
+    const roles = store.forms.roles[key];
+    const order = [...new Set([...MAIN_ROLES[key], ...Object.keys(roles)])];
+    const rows = order.map((role) => roleRow(role, roles[role], value[role]));
+    const main = element("div");
+    const rest = fold("Other columns");
     const field = framed(spec, path, {
       node: element("div", "", main, rest),
       read: () =>
@@ -78,8 +78,8 @@ export function tableFields(key) {
     return field;
   }
   function layer(spec, value, path) {
-    const input = select([[value ?? "", value ?? ""]]),
-      node = Object.assign(labelled(spec, path, input), { hidden: value === undefined });
+    const input = select([[value ?? "", value ?? ""]]);
+    const node = Object.assign(labelled(spec, path, input), { hidden: value === undefined });
     shows.push(({ layers }) => {
       const chosen = input.value;
       input.replaceChildren(
@@ -92,11 +92,11 @@ export function tableFields(key) {
     return { node, read: () => input.value || undefined };
   }
   function where(spec, value, path) {
-    let preview = { headings: [], values: {} },
-      fills = [];
+    let preview = { headings: [], values: {} };
+    let fills = [];
     function build([heading, wanted], number) {
-      const column = select([[heading ?? "", heading ?? ""]]),
-        list = element("datalist");
+      const column = select([[heading ?? "", heading ?? ""]]);
+      const list = element("datalist");
       const values = textField(
         { label: "Is one of", type: "list", item: { type: "text" }, separator: "; " },
         wanted,

@@ -11,14 +11,14 @@ const DATASETS = [
   ["glo-90", "90 m cells"],
 ];
 const terrain = () => store.parts.study.document.terrain;
-let dataset = DATASETS[0][0],
-  counted = {},
-  usedJob;
+let dataset = DATASETS[0][0];
+let counted = {};
+let usedJob;
 
 // If it is refused, the form opens with the cause, where a missing CRS can be given.
 export async function setTerrain(keys) {
-  const value = { ...terrain(), ...keys },
-    answer = await change("set", { key: "terrain", value, was: terrain() });
+  const value = { ...terrain(), ...keys };
+  const answer = await change("set", { key: "terrain", value, was: terrain() });
   if (answer.error) edit("terrain", null, value, answer);
   return answer;
 }
@@ -62,8 +62,8 @@ export function terrainChoices(onChosen = () => {}) {
 
 // The button says what it would download for the study as it stands, and cannot be pressed until it does.
 async function count() {
-  const buttons = [...document.querySelectorAll("button.fetch")],
-    key = `${store.keys.turbines} ${dataset} ${jobOf("terrain")?.number}`;
+  const buttons = [...document.querySelectorAll("button.fetch")];
+  const key = `${store.keys.turbines} ${dataset} ${jobOf("terrain")?.number}`;
   if (!buttons.length) return;
   const { needed, tiles, megabytes, error } = counted.key === key ? counted : {};
   const words = error

@@ -8,8 +8,8 @@ import { textField } from "../forms/fields.js";
 import { change, get, orToast, refresh } from "../server.js";
 import { store, subscribe, update } from "../store.js";
 
-let isBlankWanted = false,
-  lastNotice;
+let isBlankWanted = false;
+let lastNotice;
 
 export function open(study) {
   stopPicking();
@@ -104,9 +104,9 @@ addEventListener("keydown", (event) => {
 });
 
 function showHeader() {
-  const { status } = store,
-    name = String(store.parts.study.document.name ?? status.file.replace(/\.toml$/, "")),
-    isUnsaved = status.unsaved.length > 0;
+  const { status } = store;
+  const name = String(store.parts.study.document.name ?? status.file.replace(/\.toml$/, ""));
+  const isUnsaved = status.unsaved.length > 0;
   byId("title").textContent = name;
   document.title = `${isUnsaved ? "• " : ""}${name} – Standoff`;
   const words = isUnsaved ? "Not saved" : status.exists ? `Saved as ${status.file}` : "";
@@ -128,8 +128,8 @@ function showHeader() {
 }
 
 function showWelcome() {
-  const { exists, unsaved, redo, folder } = store.status,
-    welcome = byId("welcome");
+  const { exists, unsaved, redo, folder } = store.status;
+  const welcome = byId("welcome");
   const isShown = !exists && !unsaved.length && !redo && !isBlankWanted && byId("editor").hidden;
   if (isShown === !welcome.hidden) return;
   welcome.hidden = !isShown;

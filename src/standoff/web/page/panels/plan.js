@@ -25,8 +25,8 @@ import { cancel, jobOf, run } from "../jobs.js";
 import { change, orToast } from "../server.js";
 import { store, subscribe, turbines, update } from "../store.js";
 
-const CELLS_ACROSS = 700,
-  OUT_OF_DATE = "The study has changed since, so this is no longer shown.";
+const CELLS_ACROSS = 700;
+const OUT_OF_DATE = "The study has changed since, so this is no longer shown.";
 const AVOID = {
   concern: "Out of every radar's sight",
   conflict: "Outside zones and links",
@@ -81,16 +81,16 @@ function planForm(kind, fields, folded, verb, more, onDone = () => {}) {
 
 // Until the user types one, it is the size of the selected turbine, or of the tallest that is proposed.
 function usualSize() {
-  const tip = ({ hub, rotor }) => hub + rotor / 2,
-    proposed = [...turbines().values()].filter((one) => !one.isExisting && one.hub && one.rotor);
+  const tip = ({ hub, rotor }) => hub + rotor / 2;
+  const proposed = [...turbines().values()].filter((one) => !one.isExisting && one.hub && one.rotor);
   const like = proposed.find((one) => one.id === store.selected) ??
     proposed.reduce((a, b) => (tip(b) > tip(a) ? b : a), proposed[0]) ?? { hub: 125, rotor: 150 };
   return { tip_height: `${Math.ceil(tip(like))} m`, rotor_diameter: `${like.rotor} m` };
 }
 
 function shadeOptions() {
-  const view = map.getBounds(),
-    across = map.distance(view.getNorthWest(), view.getNorthEast());
+  const view = map.getBounds();
+  const across = map.distance(view.getNorthWest(), view.getNorthEast());
   const onSea = store.parts.study.terrainFiles
     ? {}
     : { resolution: `${Math.max(5, Math.round(across / CELLS_ACROSS))} m` };
@@ -169,8 +169,8 @@ const plans = element(
   ),
   curesPart,
 );
-const notReady = caption(),
-  onTrial = element("div");
+const notReady = caption();
+const onTrial = element("div");
 byId("plan").append(notReady, onTrial, plans);
 
 export async function findCures(victim) {
@@ -208,8 +208,8 @@ function cureCard({ title, source, before, grade, wins, costs }, index) {
 }
 
 function showResult(node, kind, build) {
-  const job = jobOf(kind),
-    isShown = job?.result && !job.result.error;
+  const job = jobOf(kind);
+  const isShown = job?.result && !job.result.error;
   rebuild(node, [isShown && job.number, job?.isCurrent], () => {
     if (!isShown) return [];
     return job.isCurrent ? build(job.result, job) : caption(OUT_OF_DATE);
@@ -218,8 +218,8 @@ function showResult(node, kind, build) {
 
 subscribe(() => {
   if (store.tab !== "plan") return;
-  const { terrainKey, radars, lines } = store.parts.study,
-    isReady = terrainKey && radars.length + lines.length;
+  const { terrainKey, radars, lines } = store.parts.study;
+  const isReady = terrainKey && radars.length + lines.length;
   const { trial } = store.status;
   notReady.textContent = isReady ? "" : "The study needs terrain, and a radar or a link, first.";
   Object.assign(plans, { disabled: !isReady, hidden: Boolean(trial) });
@@ -235,8 +235,8 @@ subscribe(() => {
       : [],
   );
   for (const [key, text] of Object.entries(usualSize())) new Map(shadeFields).get(key).input.placeholder = text;
-  const names = store.assessed?.results.victims.map((one) => one.name) ?? [],
-    chosen = victims.value;
+  const names = store.assessed?.results.victims.map((one) => one.name) ?? [];
+  const chosen = victims.value;
   rebuild(victims, names, () => names.map((name) => new Option(name, name, false, name === chosen)));
   const notes = (result) => bullets(result.warnings.map(plainly), "warnings");
   showResult(shaded, "shade", (result) => [

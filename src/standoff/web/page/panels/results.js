@@ -19,9 +19,9 @@ import { edit, editNamed } from "../forms/editor.js";
 import { isCurrent, lookOf, store, subscribe, tables, turbinesOf, update } from "../store.js";
 import { findCures } from "./plan.js";
 
-const MOST_FIGURES = 4,
-  SLOW_S = 3,
-  CURABLE = ["slight", "moderate", "severe"];
+const MOST_FIGURES = 4;
+const SLOW_S = 3;
+const CURABLE = ["slight", "moderate", "severe"];
 
 const changed = (text) => element("span", "change", text);
 const was = (now, before) => (before === undefined || before === now ? "" : changed(`was ${before}`));
@@ -36,11 +36,11 @@ function totalsOf(results, turbines) {
 }
 
 function totalsPart(results, turbines, baseline) {
-  const now = totalsOf(results, turbines),
-    before = baseline && totalsOf(baseline, turbinesOf(store.parts.baselineTurbines));
+  const now = totalsOf(results, turbines);
+  const before = baseline && totalsOf(baseline, turbinesOf(store.parts.baselineTurbines));
   function total(name, words, className = "") {
-    const count = now[name] ?? 0,
-      more = before ? count - (before[name] ?? 0) : 0;
+    const count = now[name] ?? 0;
+    const more = before ? count - (before[name] ?? 0) : 0;
     const node = element(
       "span",
       className,
@@ -78,9 +78,9 @@ function figureLines({ figures }, before) {
 }
 
 function victimCard(victim, baseline) {
-  const { name, grade, lacks } = victim,
-    before = baseline?.victims.find((one) => one.name === name),
-    isShown = store.victim === name;
+  const { name, grade, lacks } = victim;
+  const before = baseline?.victims.find((one) => one.name === name);
+  const isShown = store.victim === name;
   const act = (text, onClick) => button(text, onClick, "plain", `${text} ${name}`);
   const onMap = button(
     isShown ? "Show all on the map" : "Only this on the map",
@@ -123,15 +123,15 @@ let ranking = {};
 
 // The gravest first, as they stood when the study was last changed or saved: cards must not jump during a drag.
 function inSteadyOrder(victims) {
-  const names = victims.map((one) => one.name),
-    key = JSON.stringify([store.keys.study, names.toSorted()]);
+  const names = victims.map((one) => one.name);
+  const key = JSON.stringify([store.keys.study, names.toSorted()]);
   if (key !== ranking.key || (!store.parts.baselineTurbines && !store.selected)) ranking = { key, names };
   return victims.toSorted((a, b) => ranking.names.indexOf(a.name) - ranking.names.indexOf(b.name));
 }
 
 function resultsPart({ results, turbines }, baseline) {
-  const { headline, warnings, moreWarnings, moreVictims } = results,
-    count = warnings.length + moreWarnings;
+  const { headline, warnings, moreWarnings, moreVictims } = results;
+  const count = warnings.length + moreWarnings;
   return [
     element(
       "div",
@@ -184,8 +184,8 @@ function obstaclePart(error) {
     );
     return [element("div", "part", element("h2", "", "An assessment needs"), element("ol", "steps", ...lines))];
   }
-  const [, key, name] = error.match(/\b(farm|radar|link|route) "(.*?)"/) ?? [],
-    index = key ? tables(key).findIndex((table) => table.name === name) : -1;
+  const [, key, name] = error.match(/\b(farm|radar|link|route) "(.*?)"/) ?? [];
+  const index = key ? tables(key).findIndex((table) => table.name === name) : -1;
   return [
     element(
       "div",
@@ -220,9 +220,9 @@ function currency(baseline) {
 }
 
 subscribe(() => {
-  const { assessed } = store,
-    panel = byId("results"),
-    error = store.parts.results?.error;
+  const { assessed } = store;
+  const panel = byId("results");
+  const error = store.parts.results?.error;
   const baseline = store.parts.baseline?.victims ? store.parts.baseline : null;
   Object.assign(byId("currency"), { textContent: currency(baseline), className: isCurrent() ? "" : "is-busy" });
   panel.classList.toggle("is-stale", !isCurrent());

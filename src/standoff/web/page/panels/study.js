@@ -8,8 +8,8 @@ import { terrainChoices } from "../forms/terrain.js";
 import { change, orToast } from "../server.js";
 import { store, subscribe, tables } from "../store.js";
 
-const MOST_LISTED = 200,
-  SETTINGS = ["name", "atmosphere", "wind", "scope", "limits", "rules"];
+const MOST_LISTED = 200;
+const SETTINGS = ["name", "atmosphere", "wind", "scope", "limits", "rules"];
 
 const item = (name, about, onClick, id) =>
   button([element("span", "", name), element("span", "caption", about)], onClick, "item", id);
@@ -41,12 +41,12 @@ function adders(key, what, onMap) {
 
 function terrainPart() {
   const {
-      document: { terrain },
-      terrainFault,
-      terrainFiles,
-      fault,
-    } = store.parts.study,
-    isSea = terrain?.outside === "sea";
+    document: { terrain },
+    terrainFault,
+    terrainFiles,
+    fault,
+  } = store.parts.study;
+  const isSea = terrain?.outside === "sea";
   if (!terrain?.files?.length && !isSea)
     return part("Terrain", [], caption("Flat ground is never assumed."), terrainChoices());
   const files = terrainFiles ? counted(terrainFiles, "file") : "Files";
@@ -87,8 +87,8 @@ function sensitiveSites() {
 }
 
 function build(counts) {
-  const { radars, lines } = store.parts.study,
-    about = (table) => [...radars, ...lines].find((one) => one.name === table.name)?.about ?? "";
+  const { radars, lines } = store.parts.study;
+  const about = (table) => [...radars, ...lines].find((one) => one.name === table.name)?.about ?? "";
   const sites = (key, title, what) =>
     part(
       title,

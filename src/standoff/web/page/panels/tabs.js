@@ -2,8 +2,8 @@
 import { byId } from "../dom.js";
 import { store, subscribe, update } from "../store.js";
 
-const tabs = [...byId("tabs").children],
-  nameOf = (tab) => tab.getAttribute("aria-controls");
+const tabs = [...byId("tabs").children];
+const nameOf = (tab) => tab.getAttribute("aria-controls");
 
 for (const [i, tab] of tabs.entries()) {
   tab.onclick = () => update({ tab: nameOf(tab) });

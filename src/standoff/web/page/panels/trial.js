@@ -24,8 +24,8 @@ function begin() {
 }
 
 subscribe(() => {
-  const { trial } = store.status,
-    isNew = trial && !panel.children.length;
+  const { trial } = store.status;
+  const isNew = trial && !panel.children.length;
   rebuild(panel, trial, () =>
     trial
       ? [

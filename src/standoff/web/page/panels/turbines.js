@@ -8,8 +8,8 @@ import { aboutTurbine, findingsByVictim } from "../map/words.js";
 import { change, get } from "../server.js";
 import { isCurrent, lookOf, shownMarks, store, subscribe, turbines, update } from "../store.js";
 
-const MOST_LISTED = 100,
-  LEAST_ZOOM = 13;
+const MOST_LISTED = 100;
+const LEAST_ZOOM = 13;
 const LABELS = { hub: "Hub height", rotor: "Rotor diameter", lat: "Latitude", lon: "Longitude" };
 
 const search = withAttributes(element("input", "rest"), {
@@ -17,8 +17,8 @@ const search = withAttributes(element("input", "rest"), {
   placeholder: "Find a turbine",
   "aria-label": "Find a turbine",
 });
-const list = element("div", "list"),
-  listing = element("div", "", element("p", "row", search), list);
+const list = element("div", "list");
+const listing = element("div", "", element("p", "row", search), list);
 search.oninput = () => update();
 search.addEventListener("keydown", ({ key }) => key === "Enter" && list.querySelector("button")?.click());
 
@@ -31,8 +31,8 @@ function goTo(id) {
 function showList() {
   list.classList.toggle("is-stale", Boolean(store.assessed) && !isCurrent());
   rebuild(list, [store.keys.turbines, store.assessed?.key, store.victim, search.value], () => {
-    const wanted = search.value.trim().toLowerCase(),
-      marks = store.assessed?.turbines === turbines() && shownMarks();
+    const wanted = search.value.trim().toLowerCase();
+    const marks = store.assessed?.turbines === turbines() && shownMarks();
     const found = [...turbines().values()]
       .filter(({ id }) => id.toLowerCase().includes(wanted))
       .map((turbine) => ({ ...turbine, ...(marks ? lookOf(marks, turbine.index) : {}) }))
@@ -68,10 +68,10 @@ const fields = Object.fromEntries(
     textField({ label, type: "number", unit: key.startsWith("l") ? null : "m" }, undefined, key),
   ]),
 );
-const title = element("h2", "rest"),
-  about = caption(),
-  profile = element("div"),
-  findings = element("div", "findings");
+const title = element("h2", "rest");
+const about = caption();
+const profile = element("div");
+const findings = element("div", "findings");
 const forAll = button(
   "",
   () =>
@@ -128,8 +128,8 @@ let shown;
 
 async function send(action, body) {
   clearFaults(form);
-  const answer = await change(action, body),
-    field = /ground/.test(answer.error) && ("rotor" in body ? "rotor" : "hub");
+  const answer = await change(action, body);
+  const field = /ground/.test(answer.error) && ("rotor" in body ? "rotor" : "hub");
   if (answer.error) showFaults(form, field ? { fields: { [field]: answer.error } } : answer);
 }
 
@@ -151,8 +151,8 @@ form.onchange = takeFields;
 form.onsubmit = (event) => event.preventDefault();
 
 function showCard() {
-  const turbine = selected(),
-    isOther = turbine.id !== shown?.id;
+  const turbine = selected();
+  const isOther = turbine.id !== shown?.id;
   if (isOther && card.contains(document.activeElement) && document.activeElement.localName === "input")
     document.activeElement.blur();
   if (isOther) clearFaults(form);
@@ -174,9 +174,9 @@ function showCard() {
   showDetails();
 }
 
-let details = {},
-  toward = "",
-  isAsking = false;
+let details = {};
+let toward = "";
+let isAsking = false;
 
 // They are asked for after the grades, which so come sooner.
 async function fetchDetails(wanted) {
@@ -193,8 +193,8 @@ async function fetchDetails(wanted) {
 function showDetails() {
   const wanted = JSON.stringify([store.selected, store.assessed?.key, toward, store.victim]);
   if (store.assessed && details.wanted !== wanted && !isAsking) fetchDetails(wanted);
-  const data = store.assessed && details.id === store.selected ? details.data : null,
-    turbine = data?.turbines[0];
+  const data = store.assessed && details.id === store.selected ? details.data : null;
+  const turbine = data?.turbines[0];
   for (const node of [about, profile, findings])
     node.classList.toggle("is-stale", Boolean(data) && !(isCurrent() && details.key === store.keys.results));
   about.textContent = turbine ? aboutTurbine(turbine) : shown.farm;

@@ -26,8 +26,8 @@ export function reliefLayer({ url, bounds }) {
 // It asks for nothing until it is ticked. The tile server is told this page's origin, but not its path.
 export function streetMapSwitch(map, { url, credit }) {
   const options = { attribution: credit, referrerPolicy: "origin", zIndex: PICTURES.streets, opacity: 0.85 };
-  const tiles = L.tileLayer(url, options),
-    fault = element("span", "caption");
+  const tiles = L.tileLayer(url, options);
+  const fault = element("span", "caption");
   // Without the last, a browser may tick it again on a reload.
   const box = Object.assign(element("input"), { type: "checkbox", id: "street-map", autocomplete: "off" });
   box.addEventListener("change", () => {
@@ -49,11 +49,11 @@ export function tag(text, at, className, along = [at]) {
 
 // Each label takes the first side of its place that is free, or waits for a closer zoom. Names go first.
 export function placeLabels(map) {
-  const container = map.getContainer(),
-    frame = container.getBoundingClientRect();
+  const container = map.getContainer();
+  const frame = container.getBoundingClientRect();
   const boxes = (selector) => [...container.querySelectorAll(selector)].map((node) => node.getBoundingClientRect());
-  const taken = boxes(".leaflet-control"),
-    pins = boxes(".radar-pin, .pin");
+  const taken = boxes(".leaflet-control");
+  const pins = boxes(".radar-pin, .pin");
   const meets = (a) => (b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   const fits = (box) =>
     box.left >= frame.left && box.right <= frame.right && box.top >= frame.top && box.bottom <= frame.bottom;
@@ -61,8 +61,8 @@ export function placeLabels(map) {
     for (const label of container.querySelectorAll(`.tag .${kind}`)) {
       const { left: x, top: y } = label.parentNode.getBoundingClientRect();
       const { width, height } = label.getBoundingClientRect();
-      const above = [-width / 2, -height],
-        gap = kind === "culprit" ? 12 : 10;
+      const above = [-width / 2, -height];
+      const gap = kind === "culprit" ? 12 : 10;
       const sides =
         kind === "ring"
           ? label.along

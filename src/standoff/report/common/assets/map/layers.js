@@ -27,8 +27,8 @@ export function lineStyle(kind) {
 
 // Radars, links and routes. Each shape knows its `site`.
 export function sitesLayer({ radars, lines }) {
-  const group = L.featureGroup(),
-    named = radars.length + lines.length <= MOST_LABELS;
+  const group = L.featureGroup();
+  const named = radars.length + lines.length <= MOST_LABELS;
   const add = (site, shape, options) =>
     Object.assign(shape, { site })
       .addTo(group)
@@ -57,8 +57,8 @@ export async function ceilingLayer(url, bounds) {
   const overlay = L.imageOverlay(url, bounds, options);
   function shade(tipHeight) {
     const pixels = context.createImageData(canvas.width, canvas.height);
-    let known = 0,
-      fitting = 0;
+    let known = 0;
+    let fitting = 0;
     for (let i = 0; i < limits.length; i += 4) {
       if (!limits[i + 3]) continue;
       known += 1;

@@ -80,9 +80,9 @@ function addSites() {
   for (const key of document.querySelectorAll("#legend [data-key]")) key.hidden = !present.includes(key.dataset.key);
 }
 
-const markers = new Map(),
-  culprits = L.layerGroup().addTo(map),
-  guiding = new Set(data.guiding);
+const markers = new Map();
+const culprits = L.layerGroup().addTo(map);
+const guiding = new Set(data.guiding);
 
 function showTurbine(turbine) {
   const close = element("button", "", "×");
@@ -153,11 +153,11 @@ function views() {
 const keys = element("span", "keys");
 
 function markTurbines(view) {
-  const named = [],
-    seen = new Set();
+  const named = [];
+  const seen = new Set();
   for (const [turbine, marker] of markers) {
-    const { level, ring, isNamed } = view.look(turbine),
-      size = turbine.existing ? 9 : 13;
+    const { level, ring, isNamed } = view.look(turbine);
+    const size = turbine.existing ? 9 : 13;
     const word = view.words[level] ?? "ungraded";
     marker.setOpacity(level >= 0 || ring ? 1 : 0.25);
     marker.setIcon(L.divIcon({ className: `pin ${word} ${ring}`, iconSize: [size, size] }));
@@ -186,8 +186,8 @@ function addTurbines() {
       marker.on("click", () => showTurbine(turbine)),
     );
   }
-  const choices = views(),
-    select = element("select");
+  const choices = views();
+  const select = element("select");
   for (const [label, words] of [
     ["Grades", data.grades],
     ["One check's verdicts", data.verdicts],

@@ -1,8 +1,8 @@
 // What a map says of its turbines.
 import { element } from "./base.js";
 
-export const CONFLICT = 3,
-  SEVERE = 4;
+export const CONFLICT = 3;
+export const SEVERE = 4;
 
 export function aboutTurbine(turbine) {
   const [hub, rotor, ground] = turbine.sizes.map((size) => (size === null ? "unknown" : `${size}\u00a0m`));
@@ -24,9 +24,9 @@ export function findingsByVictim(turbine, data, chosen) {
   return [...victims]
     .sort((a, b) => rank(b) - rank(a))
     .map((victim) => {
-      const nodes = [],
-        folded = [],
-        [grade, reason] = impacts.get(victim) ?? [];
+      const nodes = [];
+      const folded = [];
+      const [grade, reason] = impacts.get(victim) ?? [];
       if (impacts.has(victim)) nodes.push(line(data.grades[grade], `${data.grades[grade]}.`, reason));
       for (const [topic, verdict, why] of findings.filter(([one]) => data.topics[one][0] === victim)) {
         const title = `${data.topics[topic][1]}${data.guiding.includes(topic) ? " (guidance)" : ""}: ${data.verdicts[verdict]}.`;
