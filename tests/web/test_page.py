@@ -14,6 +14,7 @@ from PIL import Image
 
 import standoff
 from scenes import GEOD, away, layout, radar, write_study
+from standoff.report.assessment.page import render_report
 
 MARKUP = "<img src=x onerror=alert(1)>"
 DROP = """([name, content]) => {
@@ -246,9 +247,10 @@ def test_the_street_map_is_off_until_it_is_ticked_here_and_in_the_report(
     buckets.files["/tile.png"] = picture.getvalue()
     page, report = open_page(small_study, tiles), browser.new_page()
     graded(page)
-    report.goto(
-        standoff.write_results(standoff.assess(standoff.load_study(small_study)), tmp_path / "out").as_uri()
+    (file := tmp_path / "report.html").write_text(
+        render_report(standoff.assess(standoff.load_study(small_study))), "utf-8"
     )
+    report.goto(file.as_uri())
     assert buckets.asked == []
     for one in page, report:
         assert not one.is_checked("#street-map")
