@@ -22,6 +22,7 @@ from standoff.model.findings import (
     FINDING_KEYS,
     Assumption,
     Finding,
+    FindingTable,
     Value,
     Verdict,
     finding_columns,
@@ -187,30 +188,26 @@ def write_parquet(assessment: Assessment, path: Path) -> None:
     import pyarrow
     from pyarrow import parquet
 
-    parts = []
-    for table in assessment.tables:
-        columns = dict(zip(FINDING_KEYS, finding_columns(table, []), strict=True))
-        values = {
-            name: column if column.dtype != object else plain_values(column)
-            for name, column in table.values.items()
-        }
-        finite = {
-            name: np.where(np.isfinite(column), column, np.nan)
-            for name, column in table.values.items()
-            if column.dtype.kind == "f"
-        }
-        parts.append(
-            pyarrow.table(
-                {
-                    name: pyarrow.array(cells, from_pandas=True)
-                    for name, cells in (columns | values | finite).items()
-                }
-            )
-        )
-    schema = pyarrow.unify_schemas([part.schema for part in parts], promote_options="permissive")
-    # In groups, as a row takes room for every column, and most are empty.
-    group_of_part = np.cumsum([len(part) for part in parts]) // _ROWS_PER_GROUP
+    # In groups, since a row takes room for every column and most are empty. Each is built twice rather than held.
+    tables = assessment.tables
+    schema = pyarrow.unify_schemas([_arrow(table).schema for table in tables], promote_options="permissive")
+    group_of_table = np.cumsum([len(table) for table in tables]) // _ROWS_PER_GROUP
     with parquet.ParquetWriter(path, schema, compression="zstd") as writer:
-        for group in np.unique(group_of_part):
-            members = [schema.empty_table(), *(parts[i] for i in np.flatnonzero(group_of_part == group))]
+        for group in np.unique(group_of_table):
+            members = [
+                schema.empty_table(),
+                *(_arrow(tables[i]) for i in np.flatnonzero(group_of_table == group)),
+            ]
             writer.write_table(pyarrow.concat_tables(members, promote_options="permissive"))
+
+
+def _arrow(table: FindingTable) -> Any:
+    import pyarrow
+
+    columns: dict[str, Any] = dict(zip(FINDING_KEYS, finding_columns(table, []), strict=True))
+    for name, column in table.values.items():
+        if column.dtype.kind == "f":
+            columns[name] = np.where(np.isfinite(column), column, np.nan)
+        else:
+            columns[name] = plain_values(column) if column.dtype == object else column
+    return pyarrow.table({name: pyarrow.array(cells, from_pandas=True) for name, cells in columns.items()})

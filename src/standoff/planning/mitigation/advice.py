@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from standoff.engine.reuse import Done, start_from
 from standoff.engine.run import Progress
 from standoff.model.advice import Advice
 from standoff.model.assessment import Assessment
@@ -11,7 +12,6 @@ from standoff.model.radars.radar import Radar
 from standoff.planning.mitigation.cures import MOST_TURBINES, cures_for
 from standoff.planning.mitigation.sensitivity import missing_keys, sensitivity_of
 from standoff.planning.mitigation.trials import Graded, Trials, victims_of
-from standoff.scene.scene import open_terrain
 
 # The time goes by the turbines in reach of each victim, summed.
 _MOST_PAIRS, _MOST_OF_A_LARGE_STUDY = 1_500, 3
@@ -46,10 +46,12 @@ def untried(assessment: Assessment, why: str) -> dict[str, Advice]:
 
 def advice_for(assessment: Assessment, names: Sequence[str], progress: Progress) -> dict[str, Advice]:
     victims, advice = [one for one in graded_victims(assessment) if one.name in names], {}
-    with open_terrain(assessment.study) as terrain:
-        trials = Trials(assessment, terrain)
-        for done, victim in enumerate(victims):
-            progress(done, len(victims), f"cures for {victim.name}")
+    done = assessment.done if isinstance(assessment.done, Done) else None
+    terrain, memory, _ = start_from(done.study if done else assessment.study, done)
+    with terrain:
+        trials = Trials(assessment, terrain, memory)
+        for number, victim in enumerate(victims):
+            progress(number, len(victims), f"cures for {victim.name}")
             advice[victim.name] = _advice(trials, victim)
     return advice
 

@@ -8,11 +8,14 @@ import numpy as np
 from standoff.checks.check import kind_of
 from standoff.errors import InputError
 from standoff.model.advice import Cure
+from standoff.model.farm_changes import indices_by_name
 from standoff.model.impacts import GRADES, MODERATE
 from standoff.model.link import Link
 from standoff.model.radars.processing import ProcessingKeys
 from standoff.model.radars.radar import Radar
+from standoff.model.study import Study
 from standoff.model.words import listed
+from standoff.physics.arrays import Ints
 from standoff.planning.mitigation.differences import differences, grade_change, new_conflicts
 from standoff.planning.mitigation.edits import Edit, as_toml, places
 from standoff.planning.mitigation.offers import Case, Ladder, Offer, Price
@@ -139,11 +142,10 @@ def _reached(trials: Trials, edits: Sequence[Edit]) -> Iterator[str]:
     study = trials.study
     graded = [one for one in victims_of(study) if trials.assessment.impacts_on(one.name)]
     for edit in edits:
+        changed = _changed_turbines(study, edit)
         for other in graded:
             if edit.table == "farm":
-                in_farm = trials.assessment.turbine_grades(other.name)[study.turbines.farm == edit.name]
-                # Fewer or stiller rotors can only help.
-                is_reached = bool(np.any(in_farm >= 0)) and not edit.keys.keys() & {"left_out", "stopped"}
+                is_reached = bool(np.any(trials.assessment.turbine_grades(other.name)[changed] >= 0))
             elif edit.table == "radar" and isinstance(other, Link):
                 changes_emission = not edit.keys.keys() <= ProcessingKeys.field_names().keys()
                 is_reached = other.kind == "microwave" and changes_emission
@@ -151,6 +153,16 @@ def _reached(trials: Trials, edits: Sequence[Edit]) -> Iterator[str]:
                 is_reached = isinstance(other, Radar) and edit.name in (other.name, *other.fused_with)
             if is_reached:
                 yield other.name
+
+
+def _changed_turbines(study: Study, edit: Edit) -> Ints:
+    """Those through which an edit could harm another radar or link. Fewer or stiller rotors can only help."""
+    if edit.table != "farm" or edit.keys.keys() & {"left_out", "stopped"}:
+        return np.empty(0, int)
+    if edit.keys.keys() == {"lowered_to"}:
+        index = indices_by_name(study.turbines, next(farm for farm in study.farms if farm.name == edit.name))
+        return np.array([index[name] for name in edit.keys["lowered_to"] if name in index], int)
+    return np.flatnonzero(study.turbines.farm == edit.name)
 
 
 def _as_cure(case: Case, tried: _Tried) -> Cure:

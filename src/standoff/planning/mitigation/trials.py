@@ -15,7 +15,6 @@ from standoff.checks.weather.french_criteria import FRENCH_CRITERIA
 from standoff.checks.weather.impact_zones import FRENCH_RULES
 from standoff.engine.jobs import Job, JobTask, NothingToAssessError, plan
 from standoff.engine.out_of_reach import is_off_terrain
-from standoff.engine.reuse import Done
 from standoff.impacts.catalogue import grader_of, impacts_on
 from standoff.model.assessment import Assessment
 from standoff.model.findings import UNKNOWN, FindingTable, Value, plain_values
@@ -170,11 +169,11 @@ def _needed_checks(job: Job) -> list[str]:
 class Trials:
     """On the terrain of one assessment. Each gives what assessing the edited study in full would give."""
 
-    def __init__(self, assessment: Assessment, terrain: Terrain) -> None:
+    def __init__(self, assessment: Assessment, terrain: Terrain, memory: Memory | None = None) -> None:
         self.assessment, self.study, self._terrain = assessment, assessment.study, terrain
         self._off_terrain = {radar.name for radar in self.study.radars if is_off_terrain(terrain, radar)}
         self._kept = _Kept()
-        self._memory = Memory(assessment.done.memory if isinstance(assessment.done, Done) else None)
+        self._memory = memory or Memory()
         self._done: dict[tuple[str, str, bool], Graded] = {}
 
     def before(self, victim: str) -> Graded:
