@@ -157,6 +157,25 @@ def test_an_upload_may_not_point_to_other_files(client):
         assert "error" in client.upload({name: content})
 
 
+def test_a_raster_may_not_draw_its_overviews_from_elsewhere(client, folder, buckets, tmp_path):
+    def raster(overviews=None):
+        def finish(file):
+            file.update_tags(ns="OVERVIEWS", **({"OVERVIEW_FILE": overviews} if overviews else {}))
+
+        # Writing over it, GDAL would delete the file that it names.
+        (tmp_path / "a.tif").unlink(missing_ok=True)
+        grid = np.zeros((4, 4), "f4"), Affine(0.5, 0, 9, 0, -0.5, 61)
+        return write_grid(tmp_path / "a.tif", *grid, finish=finish).read_bytes()
+
+    for overviews in str(folder.parent / "secret.tif"), buckets.url.format(resolution="a.tif"):
+        assert "for its overviews" in client.upload({"a.tif": raster(overviews)})["error"]
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("a.tif", raster())
+        archive.writestr("a.tif.ovr", VRT, zipfile.ZIP_DEFLATED)
+    assert "could name any file" in client.upload({"a.zip": packed.getvalue()})["error"]
+    assert buckets.asked == []
+
+
 def test_an_oversized_upload_is_refused_before_it_is_read(client):
     too_much = {"Content-Length": str(512 * 2**20 + 1)}
     status, _, answer = client.request("POST", "api/upload?name=big.csv", b"id", too_much)

@@ -23,6 +23,8 @@ _INDIRECT_DRIVERS = frozenset(
 )
 # These read their heights from the file itself. Most others have a header that may name any file.
 _PLAIN_DRIVERS = ("AAIGrid", "DTED", "EHdr", "GSAG", "GTiff", "HFA", "SRTMHGT", "USGSDEM")
+# Beside a raster, GDAL opens these with any driver.
+_ANY_FORMAT_SUFFIXES = (".ovr", ".msk", ".aux", ".rrd")
 _MAX_VRT_DEPTH = 8
 _MAX_OPEN_FILES = 32
 
@@ -120,9 +122,20 @@ def _require_no_blank_ground(path: Path, root: ElementTree.Element) -> None:
 
 def self_contained_files(path: Path) -> list[Path]:
     """The files on disk that a raster is read with. One whose format could point elsewhere is refused."""
-    files = []
-    for name in dataset_names(path):
-        with open_dataset(name, is_plain=True) as dataset:
+    files, names = [], dataset_names(path)
+    if path.suffix.lower() == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            for member in (one for one in archive.namelist() if one.lower().endswith(_ANY_FORMAT_SUFFIXES)):
+                raise InputError(
+                    f"{path}: its {member} could name any file. Unpack it, and use the rasters alone."
+                )
+    for name in names:
+        with gdal_environment(), open_dataset(name, is_plain=True) as dataset:
+            # Listing its files would open that one.
+            if "OVERVIEW_FILE" in map(str.upper, dataset.tags(ns="OVERVIEWS")):
+                raise InputError(
+                    f"{path}: it names another file for its overviews. Export it again without them."
+                )
             files += [one for one in dataset.files if not one.startswith(("/vsimem/", f"/vsizip/{path}/"))]
     return list(map(Path, files))
 
