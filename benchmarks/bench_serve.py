@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 import standoff
-from common import SHARED, best_seconds, show, turbine_grid
+from common import SHARED, show, turbine_grid
 
 SETTLED = "#results[aria-busy=false] .victim"
 # From the button's release to the frame that shows grades which are up to date.
@@ -81,17 +82,18 @@ def drop_seconds(page, repeats, is_busy=False):
     return seconds
 
 
-def assessing_seconds(path):
-    study = standoff.load_study(path)
+def assessing_seconds(path, turbine, repeats):
+    """The median, for the same turbine moved to and fro by as much."""
+    study, seconds = standoff.load_study(path), []
     names = ("id", "lat", "lon", "hub_height_agl_m", "rotor_diameter_m")
     table = {name: getattr(study.turbines, name).copy() for name in names}
     before = standoff.assess(study.with_turbines(table))
-
-    def again():
-        table["lon"][1] += 0.001
-        standoff.assess(study.with_turbines(table), reuse=before)
-
-    return best_seconds(again)
+    for repeat in range(repeats):
+        table["lon"][table["id"] == turbine] += 0.0053 if repeat % 2 else -0.0051
+        start = time.perf_counter()
+        before = standoff.assess(study.with_turbines(table), reuse=before)
+        seconds.append(time.perf_counter() - start)
+    return np.median(seconds)
 
 
 with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
@@ -109,7 +111,7 @@ with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
     show(
         "White Mountains: from a turbine's drop to new grades on the page",
         f"{np.median(times_s):.2f} s, the median of 15 from {min(times_s):.2f} to {max(times_s):.2f} s",
-        f"`assess` with `reuse` alone, at best: {assessing_seconds(folder / 'study.toml'):.2f} s",
+        f"`assess` with `reuse` alone: {assessing_seconds(folder / 'study.toml', '3037943', 15):.2f} s",
     )
     show(
         "The same while an earlier place of the drag is still being assessed",
@@ -139,5 +141,5 @@ with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
     show(
         "The same and one weather radar: from a drop to new grades",
         f"{np.median(times_s):.2f} s",
-        f"`assess` with `reuse` alone, at best: {assessing_seconds(folder / 'study.toml'):.2f} s",
+        f"`assess` with `reuse` alone: {assessing_seconds(folder / 'study.toml', 'T1025', 5):.2f} s",
     )

@@ -1,8 +1,9 @@
 // The map itself, and what it has in view.
 import { byId } from "../dom.js";
-import { newMap, placeLabels } from "../map/base.js";
+import { MOST_LABELS, newMap, placeLabels } from "../map/base.js";
 import { store, subscribe, turbines } from "../store.js";
 
+const NEAR_ACROSS_M = 200_000;
 // The turbines' canvas is drawn anew for each view, so it could not follow an animated zoom.
 export const map = newMap({ zoomAnimation: false, minZoom: 1, doubleClickZoom: false }).setView([30, 0], 2);
 new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
@@ -20,14 +21,15 @@ export function nearView({ lat, lon }) {
   return L.latLng(lat, lon + 360 * Math.round((map.getCenter().lng - lon) / 360));
 }
 
+// Of a national register, only the sites near the turbines.
 function allPlaces() {
   const { radars, lines } = store.parts.study;
-  return [...turbines().values()]
-    .map(({ lat, lon }) => [lat, lon])
-    .concat(
-      radars.map((one) => one.at),
-      lines.flatMap((one) => one.points),
-    );
+  const own = [...turbines().values()].map(({ lat, lon }) => [lat, lon]);
+  const sites = radars.map((one) => one.at).concat(lines.flatMap((one) => one.points));
+  if (!own.length || radars.length + lines.length <= MOST_LABELS) return own.concat(sites);
+  const bounds = L.latLngBounds(own);
+  const near = bounds.extend(bounds.getCenter().toBounds(NEAR_ACROSS_M));
+  return own.concat(sites.filter((place) => near.contains(place)));
 }
 
 export function show(places, maxZoom = 13) {

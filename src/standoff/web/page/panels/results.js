@@ -198,6 +198,13 @@ function obstaclePart(error) {
         index >= 0 ? button(`Open ${name}`, () => edit(key, index)) : "",
         /terrain|raster|\.(tif|hgt|asc)/.test(error) ? button("Open the terrain", () => edit("terrain", null)) : "",
       ),
+      key && index < 0 && error.includes("outside the terrain")
+        ? caption(
+            "It comes from a table. To leave out all that are far from the turbines, ",
+            button("give the scope a reach", () => edit("scope", null), "plain"),
+            ".",
+          )
+        : "",
     ),
   ];
 }
