@@ -51,7 +51,7 @@ class Prediction:
 
 def predicted(recording: Recording, sea_lapse: float) -> Prediction:
     with (
-        patch("standoff.scene.climate.FITTED", replace(FITTED, sea_lapse=sea_lapse)),
+        patch("standoff.scene.ground.climate.FITTED", replace(FITTED, sea_lapse=sea_lapse)),
         open_scene(recording.study) as scene,
     ):
         model = TurbineEchoes(scene, recording.study.radars[0])

@@ -10,7 +10,7 @@ import pytest
 import standoff
 from scenes import away, layout, place, radar, write_round_origin, write_study
 from standoff.engine import run
-from standoff.scene import sightlines
+from standoff.scene.ground import sightlines
 from standoff.scene.memory import Memory, row_names
 from standoff.scene.notes import Notebook
 

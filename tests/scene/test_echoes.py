@@ -12,8 +12,8 @@ from standoff.physics.spread import Spread
 from standoff.physics.turbine.blade_spectrum import share_passed
 from standoff.physics.turbine.typical_rcs import FITTED, blade_slices, glint_chance
 from standoff.scene.beams import Lighting
-from standoff.scene.climate import surface_climate
 from standoff.scene.echoes.yearly_paths import YearlyPaths
+from standoff.scene.ground.climate import surface_climate
 from standoff.scene.scene import open_scene
 
 C_BAND = radar(frequency="5.6 GHz", peak_power="100 kW", gain="40 dBi", sensitivity="-100 dBm")

@@ -23,7 +23,7 @@ from standoff.model.study import Study
 from standoff.model.turbines import Farm, TableSource, Turbines
 from standoff.model.words import aligned, counted, distance, frequency, height, listed
 from standoff.physics.arrays import Floats
-from standoff.scene.placement import antennas_of
+from standoff.scene.ground.placement import antennas_of
 from standoff.scene.scene import Scene, open_scene
 from standoff.terrain.geodesy import place_name, range_and_bearing, wrap_deg
 

@@ -13,8 +13,8 @@ from standoff.model.link import Link
 from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
 from standoff.report.assessment.profile_picture import profile_svg
-from standoff.scene.placement import antennas_of, place_antenna
-from standoff.scene.relief import sample_relief
+from standoff.scene.ground.placement import antennas_of, place_antenna
+from standoff.scene.ground.relief import sample_relief
 from standoff.scene.scene import open_terrain, scene_with
 from standoff.terrain.geodesy import range_and_bearing
 from standoff.terrain.mosaic import Terrain

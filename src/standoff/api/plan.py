@@ -30,7 +30,7 @@ from standoff.planning.repair.moves import Clear, Constraints
 from standoff.planning.repair.repair import Repair, compute_repair
 from standoff.planning.siting.places import Place, high_points, neighbourhood
 from standoff.planning.siting.siting import Siting, compute_siting
-from standoff.scene.relief import relief_round, sample_relief, study_points
+from standoff.scene.ground.relief import relief_round, sample_relief, study_points
 from standoff.scene.scene import Scene, open_scene
 from standoff.terrain.geodesy import destination, wrap_deg
 

@@ -124,9 +124,9 @@ def _terrain_profile(
 ) -> tuple[Paths, dict[str, Any]]:
     """The profile between two points of a study's terrain, and the defaults that follow from it."""
     from standoff.formats.study.study_file import load_study
-    from standoff.scene.ground_warnings import antenna_warnings, overlap_warnings
-    from standoff.scene.placement import place_antenna
-    from standoff.scene.radio_paths import cut_path, to_coast_m, water_amsl_m
+    from standoff.scene.ground.ground_warnings import antenna_warnings, overlap_warnings
+    from standoff.scene.ground.placement import place_antenna
+    from standoff.scene.ground.radio_paths import cut_path, to_coast_m, water_amsl_m
     from standoff.scene.scene import open_terrain
     from standoff.terrain.geodesy import destination, range_and_bearing
 

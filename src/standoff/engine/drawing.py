@@ -10,7 +10,7 @@ from standoff.checks.check import Outcome
 from standoff.errors import InputError
 from standoff.model.layers import Drawing, Relief
 from standoff.physics.arrays import Floats
-from standoff.scene.relief import box_round, sample_relief
+from standoff.scene.ground.relief import box_round, sample_relief
 from standoff.terrain.mosaic import Terrain
 
 _Value = TypeVar("_Value")

@@ -23,7 +23,7 @@ from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
 from standoff.model.words import distance
 from standoff.physics.arrays import Bools, Floats, Ints
-from standoff.scene.placement import TurbineGround
+from standoff.scene.ground.placement import TurbineGround
 from standoff.scene.scene import Scene
 from standoff.scene.waters.lanes import to_route_m
 from standoff.terrain.geodesy import destination, earth_centred_m, range_and_bearing

@@ -13,8 +13,8 @@ from standoff.model.quantities.fields import Place
 from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
 from standoff.physics.arrays import Floats
+from standoff.scene.ground.placement import TurbineGround
 from standoff.scene.microwave.interferers import ALWAYS_JUDGED_M
-from standoff.scene.placement import TurbineGround
 from standoff.scene.routes import Track, follow
 from standoff.scene.vhf.station import served_kinds
 from standoff.terrain.geodesy import range_and_bearing

@@ -8,7 +8,7 @@ from standoff.model.link import Link
 from standoff.model.radars.radar import Radar
 from standoff.model.words import counted, listed
 from standoff.physics.arrays import Floats
-from standoff.scene.placement import slips
+from standoff.scene.ground.placement import slips
 from standoff.scene.scene import Scene
 from standoff.terrain.geodesy import place_name
 from standoff.terrain.mosaic import Terrain

@@ -17,9 +17,9 @@ from standoff.model.link import Link
 from standoff.model.radars.radar import Radar
 from standoff.model.study import Study
 from standoff.model.words import listed
-from standoff.scene.ground_warnings import antenna_warnings, overlap_warnings
-from standoff.scene.placement import antennas_of, place_turbines
-from standoff.scene.relief import study_points
+from standoff.scene.ground.ground_warnings import antenna_warnings, overlap_warnings
+from standoff.scene.ground.placement import antennas_of, place_turbines
+from standoff.scene.ground.relief import study_points
 from standoff.scene.scene import Scene
 from standoff.terrain.voids import MAX_HOLE_POSTS
 

@@ -12,7 +12,7 @@ from standoff.physics.earth import ray_altitude_m, ray_slope
 from standoff.physics.propagation.diffraction import knife_edge_loss_db
 from standoff.physics.propagation.path_analysis import Paths, obstruction
 from standoff.physics.radar.equation import Pattern, ideal_gain_dbi
-from standoff.scene.radio_paths import diffraction_db, off_the_ground_m, outline_paths
+from standoff.scene.ground.radio_paths import diffraction_db, off_the_ground_m, outline_paths
 from standoff.scene.scene import Scene
 
 

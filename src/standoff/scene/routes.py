@@ -7,7 +7,7 @@ import numpy as np
 from standoff.model.link import Route
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.scene.scene import Scene
 from standoff.terrain.geodesy import destination, range_and_bearing
 

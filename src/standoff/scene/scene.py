@@ -21,10 +21,10 @@ from standoff.model.study import Study, TerrainSettings
 from standoff.model.turbines import Turbines
 from standoff.model.words import listed
 from standoff.physics.arrays import Floats, Ints, Real
+from standoff.scene.ground.placement import Site, TurbineGround, place_antenna, place_turbines
+from standoff.scene.ground.sightlines import Sightlines, trace_sightlines
 from standoff.scene.memory import Memory, row_names
 from standoff.scene.notes import Notebook, Noted
-from standoff.scene.placement import Site, TurbineGround, place_antenna, place_turbines
-from standoff.scene.sightlines import Sightlines, trace_sightlines
 from standoff.terrain.mosaic import Terrain, read_rasters
 
 _Victim = TypeVar("_Victim", Radar, Link)

@@ -7,7 +7,7 @@ import shapely
 
 from standoff.model.layers import Grid
 from standoff.physics.arrays import Bools, Floats, Real
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.scene.routes import Track
 from standoff.terrain.geodesy import destination, wrap_deg
 

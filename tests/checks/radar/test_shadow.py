@@ -23,7 +23,7 @@ from scenes import (
 )
 from standoff.physics.radar.shadows import shadow_depth_db, shadow_width_m
 from standoff.scene.scene import open_scene
-from standoff.scene.shadows import two_way_loss_db
+from standoff.scene.towers.shadows import two_way_loss_db
 
 DEM = {"files": ["dem.tif"]}
 PRIMARY = radar(frequency="3 GHz")

@@ -9,12 +9,12 @@ from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats
 from standoff.physics.decibels import from_db, to_db
 from standoff.physics.links.emission import Emission
+from standoff.scene.ground.placement import Site
 from standoff.scene.microwave.coupling import Coupling
 from standoff.scene.microwave.direct_path import FRONT_END, LONG_TERM
 from standoff.scene.microwave.emitters import emission_of
 from standoff.scene.microwave.hops import Hop, Profile
 from standoff.scene.microwave.service import Service
-from standoff.scene.placement import Site
 from standoff.terrain.geodesy import destination, range_and_bearing
 
 _MOST_FILTER_DB, _WIDEST_HALF_DEG, _FARTHEST_M = 150, 90, 1_000_000.0

@@ -13,12 +13,12 @@ from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.decibels import to_db
 from standoff.physics.propagation.fading import margin_lost_db
+from standoff.scene.ground.placement import Site
 from standoff.scene.microwave.coupling import POINTINGS_DEG, Coupling
 from standoff.scene.microwave.direct_path import LONG_TERM
 from standoff.scene.microwave.emitters import by_second, sweep_share
 from standoff.scene.microwave.interferers import Interferer, interferers_of, pulsed_outage_min_per_year
 from standoff.scene.microwave.service import Service
-from standoff.scene.placement import Site
 from standoff.scene.scene import Scene
 from standoff.terrain.geodesy import range_and_bearing
 

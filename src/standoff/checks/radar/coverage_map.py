@@ -7,7 +7,7 @@ import numpy as np
 
 from standoff.physics.arrays import Bools, Floats
 from standoff.physics.decibels import to_db
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.scene.receiver.coverage import (
     Cells,
     Chances,

@@ -17,9 +17,9 @@ from standoff.physics.decibels import to_db
 from standoff.scene.beams import Beam, Lighting, beam_of
 from standoff.scene.echoes.peaks import PeakEchoes, peak_echoes
 from standoff.scene.echoes.typical import TurbineEchoes
+from standoff.scene.ground.sightlines import Sightlines
 from standoff.scene.receiver.reach import Reach, turbine_reach
 from standoff.scene.scene import Scene, lacking
-from standoff.scene.sightlines import Sightlines
 
 TALLEST_TIP_M, _TIP_STEPS = 1_024.0, 11
 # A lower turbine is tried with its own rotor, and with rotors of these shares of its tip height on taller towers.

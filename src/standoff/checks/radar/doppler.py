@@ -15,9 +15,9 @@ from standoff.physics.arrays import Bools, Complexes, Floats, Ints
 from standoff.physics.radar.pulse import Chirp, unambiguous_range_m
 from standoff.physics.turbine.rotor import folded_hz, tip_doppler_hz
 from standoff.scene.echoes.rotors import rotor_speed_rpm
+from standoff.scene.ground.sightlines import Sightlines
 from standoff.scene.receiver.reach import Reach, turbine_reach
 from standoff.scene.scene import Scene, lacking
-from standoff.scene.sightlines import Sightlines
 from standoff.simulation.doppler.chains import LitRotor, fast_chain
 from standoff.simulation.doppler.rotors import Model, RotorPlacer, chirp_of
 from standoff.terrain.geodesy import within_bearing

@@ -11,8 +11,8 @@ from standoff.model.radars.radar import Radar
 from standoff.model.words import distance, height
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.earth import disc_fraction_above
+from standoff.scene.ground.sightlines import Sightlines
 from standoff.scene.scene import Scene
-from standoff.scene.sightlines import Sightlines
 from standoff.terrain.geodesy import destination
 
 

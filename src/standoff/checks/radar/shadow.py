@@ -15,9 +15,9 @@ from standoff.physics.earth import ray_altitude_m
 from standoff.scene.beams import any_in_doubt, range_limit_m
 from standoff.scene.routes import track_for
 from standoff.scene.scene import Scene
-from standoff.scene.shadow_lines import Axes, RouteShadow, Stretches, along_route
-from standoff.scene.shadows import TowerShadows, shadows_of
 from standoff.scene.shapes import lon_lat
+from standoff.scene.towers.shadow_lines import Axes, RouteShadow, Stretches, along_route
+from standoff.scene.towers.shadows import TowerShadows, shadows_of
 from standoff.scene.waters.water import seen_water_behind
 from standoff.terrain.geodesy import within_bearing
 

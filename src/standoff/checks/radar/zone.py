@@ -14,9 +14,9 @@ from standoff.model.radars.rules import RuleSet, Zone
 from standoff.model.words import counted, distance
 from standoff.physics.arrays import Bools, Ints
 from standoff.scene.beams import range_limit_m
+from standoff.scene.ground.sightlines import Sightlines
 from standoff.scene.scene import Scene
 from standoff.scene.shapes import circle
-from standoff.scene.sightlines import Sightlines
 from standoff.scene.zones import outer_range_m, tilts_entered, zones_for
 
 _OUTSIDE = -1

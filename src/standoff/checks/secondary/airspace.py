@@ -15,7 +15,7 @@ from standoff.physics.secondary.replies import Interrogator
 from standoff.physics.secondary.ssr import INTERROGATION_WAVELENGTH_M, REPLY_WAVELENGTH_M
 from standoff.physics.secondary.surveys import Blame, Scans, Sky
 from standoff.scene.beams import Lighting, beam_of
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.scene.scene import Scene
 
 _USUAL_RANGE_M = 250 * 1_852.0

@@ -15,7 +15,7 @@ from standoff.physics.decibels import to_db
 from standoff.physics.earth import ray_slope
 from standoff.physics.radar.tower_waves import TowerWaves
 from standoff.physics.turbine.cross_section import SHIP_HEIGHTS_M
-from standoff.scene.radio_paths import Points, leg_loss
+from standoff.scene.ground.radio_paths import Points, leg_loss
 from standoff.scene.waters.lanes import Lane, antenna_amsl_m, is_water, water_amsl_m
 from standoff.terrain.geodesy import destination, range_and_bearing
 

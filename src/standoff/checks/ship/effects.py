@@ -9,7 +9,7 @@ from standoff.physics.arrays import Bools, Floats, Real
 from standoff.physics.decibels import from_db
 from standoff.physics.radar.shadows import shadow_depth_db
 from standoff.scene.receiver.plots import plot_chance_alone
-from standoff.scene.shadows import DEEPEST_DB
+from standoff.scene.towers.shadows import DEEPEST_DB
 
 # By these names the effects are told apart, along the first axis of every array of them.
 EFFECTS = SIDELOBE, MULTIPLE, GHOST, BOAT = range(4)

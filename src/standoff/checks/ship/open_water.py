@@ -18,7 +18,7 @@ from standoff.physics.radar import ghost_paths as paths
 from standoff.scene.beams import Lighting
 from standoff.scene.ghosts.ghosts import illumination_of
 from standoff.scene.ghosts.reflectors import cautious_turbines, ships_at, target_reflectors, typical_turbines
-from standoff.scene.placement import TurbineGround
+from standoff.scene.ground.placement import TurbineGround
 from standoff.scene.receiver.clutter import Clutter
 from standoff.scene.receiver.processing import Processing
 from standoff.scene.receiver.receiver import Receiver

@@ -14,7 +14,7 @@ from standoff.physics.radar.ghost_pairs import grouped, strong_pairs
 from standoff.scene.ghosts.ghosts import Ghosts, Pairs, ghosts_in_open_air
 from standoff.scene.ghosts.reflectors import Reflectors
 from standoff.scene.ghosts.screen import ProcessedScreen
-from standoff.scene.radio_paths import Points
+from standoff.scene.ground.radio_paths import Points
 from standoff.scene.receiver.clutter import Clutter
 from standoff.scene.receiver.receiver import Receiver
 

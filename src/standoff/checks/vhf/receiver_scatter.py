@@ -10,7 +10,7 @@ from standoff.model.findings import CLEAR, CONCERN, CONFLICT, UNKNOWN
 from standoff.model.turbines import Farm
 from standoff.model.words import distance
 from standoff.physics.arrays import Bools, Floats, Ints
-from standoff.scene.radio_paths import Points
+from standoff.scene.ground.radio_paths import Points
 from standoff.scene.scene import Scene, lacking
 from standoff.scene.vhf.scatter import Sums, scatter_at
 from standoff.scene.vhf.signal import receiver_signal

@@ -15,7 +15,7 @@ from standoff.model.words import area, counted
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.weather.sweep import LONGEST_TAIL_M
 from standoff.scene.beams import range_limit_m
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.scene.reflectivity import FAINTEST_DBZ, Reflectivity, is_filter_assumed
 from standoff.scene.scene import Scene, lacking
 from standoff.scene.shapes import polar_area

@@ -12,7 +12,7 @@ from standoff.physics.earth import curvature_per_m
 from standoff.planning.ceiling.grid import RasterGrid
 from standoff.planning.ceiling.likeness import APART, Kinds, height_trait, kinds_of, range_trait, slope_trait
 from standoff.planning.ceiling.sweep import rays_over
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.scene.receiver.reach import reach_at
 from standoff.scene.routes import follow
 from standoff.scene.scene import Scene

@@ -19,7 +19,7 @@ from standoff.physics.threads import in_threads
 from standoff.planning.ceiling.bands import Bands, ShownRanges, apply_zones
 from standoff.planning.ceiling.grid import RasterGrid
 from standoff.planning.ceiling.sweep import Rays, rays_over
-from standoff.scene.placement import DEEPEST_POLDER_M
+from standoff.scene.ground.placement import DEEPEST_POLDER_M
 from standoff.scene.scene import Scene, scene_with
 from standoff.scene.zones import height_rules
 from standoff.terrain.files.void_codes import DEEPEST_LAND_M

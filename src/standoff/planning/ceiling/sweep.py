@@ -13,7 +13,7 @@ from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part, ve
 from standoff.physics.constants import EARTH_RADIUS_M
 from standoff.physics.threads import in_threads
 from standoff.planning.ceiling.grid import RasterGrid
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.terrain.geodesy import range_and_bearing, wrap_deg
 from standoff.terrain.horizons import Horizons, trace_horizons
 from standoff.terrain.mosaic import Terrain

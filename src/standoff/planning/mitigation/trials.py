@@ -26,11 +26,11 @@ from standoff.model.study import Study
 from standoff.model.turbines import Turbines
 from standoff.planning.mitigation.edits import Edit, edited
 from standoff.scene.echoes.typical import TurbineEchoes
+from standoff.scene.ground.placement import TurbineGround, place_turbines
 from standoff.scene.memory import Memory
-from standoff.scene.placement import TurbineGround, place_turbines
 from standoff.scene.receiver.clutter import cautious_levels, typical_levels
 from standoff.scene.scene import Scene
-from standoff.scene.shadows import shadows_of
+from standoff.scene.towers.shadows import shadows_of
 from standoff.terrain.mosaic import Terrain
 
 _Victim = TypeVar("_Victim", Radar, Link)

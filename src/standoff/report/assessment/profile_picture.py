@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 
 from standoff.physics.arrays import Floats, Real
 from standoff.physics.earth import ray_altitude_m
-from standoff.scene.sightlines import Sightlines
+from standoff.scene.ground.sightlines import Sightlines
 
 _WIDTH, _HEIGHT = 360, 170
 _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 330, 16, 140

@@ -11,9 +11,9 @@ from standoff.physics.propagation import p452
 from standoff.physics.propagation.path_analysis import SEA, Paths
 from standoff.physics.propagation.whole_year import SPELL_SHARES, Spells, through_the_year
 from standoff.scene.beams import Lighting
-from standoff.scene.climate import surface_climate
+from standoff.scene.ground.climate import surface_climate
+from standoff.scene.ground.radio_paths import off_the_ground_m, sea_share
 from standoff.scene.memory import row_names
-from standoff.scene.radio_paths import off_the_ground_m, sea_share
 from standoff.scene.scene import Scene
 
 _RUNGS, _LOWEST_RUNG_M, _HIGHEST_RUNG_M = 8, 2.0, 1_100.0

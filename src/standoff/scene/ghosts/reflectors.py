@@ -15,7 +15,7 @@ from standoff.physics.turbine.typical_rcs import FITTED, blade_slices
 from standoff.scene.beams import Beam, Lighting, beam_of
 from standoff.scene.echoes.towers import taper_deviation_rad, taper_rad
 from standoff.scene.echoes.typical import median_per_peak, scattered_parts_m2
-from standoff.scene.radio_paths import LegLoss, Points, leg_loss
+from standoff.scene.ground.radio_paths import LegLoss, Points, leg_loss
 from standoff.scene.scene import Scene
 from standoff.terrain.geodesy import range_and_bearing
 

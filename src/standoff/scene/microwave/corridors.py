@@ -7,8 +7,8 @@ import numpy as np
 from standoff.physics.arrays import Floats, Real
 from standoff.physics.constants import EARTH_RADIUS_M
 from standoff.physics.propagation.diffraction import fresnel_radius_m
+from standoff.scene.ground.placement import Site
 from standoff.scene.microwave.hops import Hop
-from standoff.scene.placement import Site
 from standoff.terrain.geodesy import range_and_bearing
 
 # The ground and the turbines are tested over this span of refraction.

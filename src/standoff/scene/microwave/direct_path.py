@@ -16,7 +16,7 @@ from standoff.physics.links import dishes
 from standoff.physics.links.emission import Way
 from standoff.physics.propagation.path_analysis import horizons
 from standoff.scene.beams import Beam
-from standoff.scene.climate import climate_at
+from standoff.scene.ground.climate import climate_at
 from standoff.scene.microwave import emitters
 from standoff.scene.microwave.hops import Hop, Profile
 from standoff.scene.microwave.turbine_paths import seen_from

@@ -14,10 +14,10 @@ from standoff.physics.links import dishes
 from standoff.physics.links.qam import Modem
 from standoff.physics.propagation import p452
 from standoff.physics.propagation.path_analysis import Paths
-from standoff.scene.climate import climate_at
+from standoff.scene.ground.climate import climate_at
+from standoff.scene.ground.placement import Site
+from standoff.scene.ground.radio_paths import cut_path, off_the_ground_m, to_coast_m, water_amsl_m
 from standoff.scene.link_budget import given_gain_dbi, is_vertical
-from standoff.scene.placement import Site
-from standoff.scene.radio_paths import cut_path, off_the_ground_m, to_coast_m, water_amsl_m
 from standoff.scene.scene import Scene
 
 FORWARD, RETURN = "forward", "return"

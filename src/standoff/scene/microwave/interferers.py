@@ -13,6 +13,7 @@ from standoff.physics.propagation import p452
 from standoff.physics.propagation.fading import margin_lost_db
 from standoff.physics.propagation.path_analysis import SEA, Paths
 from standoff.scene.beams import beam_of
+from standoff.scene.ground.placement import Site
 from standoff.scene.microwave.coupling import Arrival, Coupling
 from standoff.scene.microwave.direct_path import LONG_TERM, SHORT_TERM
 from standoff.scene.microwave.emitters import by_second
@@ -20,7 +21,6 @@ from standoff.scene.microwave.hops import Profile
 from standoff.scene.microwave.passing_ships import passing_coupling
 from standoff.scene.microwave.service import Service, services_of
 from standoff.scene.microwave.turbine_paths import DishView
-from standoff.scene.placement import Site
 from standoff.scene.scene import Scene, lacking
 from standoff.scene.waters.lanes import to_route_m
 from standoff.terrain.geodesy import range_and_bearing

@@ -11,10 +11,10 @@ from standoff.physics.constants import LIGHT_SPEED_M_S
 from standoff.physics.decibels import from_db, to_db
 from standoff.scene.beams import Beam
 from standoff.scene.echoes.typical import scattered_parts_m2
+from standoff.scene.ground.placement import Site
 from standoff.scene.microwave.direct_path import Line
 from standoff.scene.microwave.hops import Hop
 from standoff.scene.microwave.turbine_paths import DishView, Shielding, seen_from
-from standoff.scene.placement import Site
 
 # Terrain only weakens the pulses. They are left at their level in free space where, from all turbines together,
 # they would be this far under the noise.

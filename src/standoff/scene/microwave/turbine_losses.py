@@ -9,10 +9,10 @@ from standoff.model.link import Link
 from standoff.physics.arrays import Bools, Floats
 from standoff.physics.decibels import to_db
 from standoff.physics.links.obstruction import turbine_loss_db
+from standoff.scene.ground.radio_paths import diffraction_db
 from standoff.scene.microwave.corridors import Corridor
 from standoff.scene.microwave.service import Service, services_of
 from standoff.scene.microwave.turbine_paths import DishView
-from standoff.scene.radio_paths import diffraction_db
 from standoff.scene.scene import Scene
 
 # Terrain only weakens the scatter, so one that is this far inside the limits without it is not traced.

@@ -5,9 +5,9 @@ import numpy as np
 from standoff.physics.arrays import Bools, Floats, Ints, Real
 from standoff.physics.earth import ray_slope
 from standoff.physics.links.dishes import Antenna, off_axis_deg
+from standoff.scene.ground.placement import Site
+from standoff.scene.ground.radio_paths import Points, leg_loss
 from standoff.scene.microwave.corridors import SUPERREFRACTIVE_K
-from standoff.scene.placement import Site
-from standoff.scene.radio_paths import Points, leg_loss
 from standoff.scene.scene import Scene
 from standoff.terrain.geodesy import range_and_bearing, wrap_deg
 

@@ -11,7 +11,7 @@ from standoff.physics.decibels import from_db
 from standoff.scene.receiver.clutter import Clutter
 from standoff.scene.receiver.receiver import Receiver, receiver_of
 from standoff.scene.receiver.targets import TargetEchoes
-from standoff.scene.shadows import two_way_loss_db
+from standoff.scene.towers.shadows import two_way_loss_db
 from standoff.terrain.geodesy import destination, range_and_bearing
 
 _SPOKES_PER_BEAM, _FINEST_RING_M = 3, 25.0

@@ -17,8 +17,8 @@ from standoff.physics.propagation.whole_year import median_loss_db
 from standoff.physics.radar.equation import echo_dbm
 from standoff.physics.turbine.cross_section import SHIP_HEIGHTS_M, ship_rcs_m2
 from standoff.scene.beams import beam_of
-from standoff.scene.climate import surface_climate
-from standoff.scene.radio_paths import off_the_ground_m, outline_paths, sea_share
+from standoff.scene.ground.climate import surface_climate
+from standoff.scene.ground.radio_paths import off_the_ground_m, outline_paths, sea_share
 from standoff.scene.scene import Scene
 from standoff.terrain.geodesy import destination
 

@@ -7,7 +7,7 @@ import numpy as np
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.propagation.median_loss import Ground, MedianLoss
 from standoff.physics.propagation.path_analysis import Paths
-from standoff.scene.radio_paths import Points, outline_paths
+from standoff.scene.ground.radio_paths import Points, outline_paths
 from standoff.terrain.geodesy import range_and_bearing
 from standoff.terrain.mosaic import Terrain
 from standoff.terrain.profiles import Outline

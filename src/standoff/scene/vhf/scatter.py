@@ -9,7 +9,7 @@ from standoff.model.link import Link
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.decibels import free_space_loss_db, from_db, to_db
 from standoff.physics.turbine.radio_scatter import deflection_rad, radio_rcs_dbsm, scatter_gain_db
-from standoff.scene.radio_paths import Points
+from standoff.scene.ground.radio_paths import Points
 from standoff.scene.scene import Scene
 from standoff.scene.vhf.paths import Legs, legs, radial_ranges_m, radials
 from standoff.scene.vhf.signal import MapSignal, RouteSignal, each_route, receiver_amsl_m, sampled

@@ -8,7 +8,7 @@ from standoff.model.link import Link, Route
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.propagation.median_loss import Ground
 from standoff.physics.propagation.path_analysis import SEA, Paths
-from standoff.scene.radio_paths import Points, cut_path
+from standoff.scene.ground.radio_paths import Points, cut_path
 from standoff.scene.routes import Track, follow
 from standoff.scene.scene import Scene
 from standoff.scene.vhf.paths import legs, radial_ranges_m, radials

@@ -7,8 +7,8 @@ from standoff.model.study import N0
 from standoff.model.words import frequency
 from standoff.physics.constants import EARTH_RADIUS_M
 from standoff.physics.propagation.median_loss import LEVEL_RUN_M, MedianLoss
+from standoff.scene.ground.placement import Site
 from standoff.scene.link_budget import is_vertical, level_without_path_dbm, sensitivity_dbm
-from standoff.scene.placement import Site
 from standoff.scene.scene import Scene
 
 # The first band that holds a frequency names its service. AIS has two channels inside the maritime band.

@@ -6,7 +6,7 @@ import numpy as np
 
 from standoff.physics.arrays import Bools, Floats
 from standoff.physics.propagation.path_analysis import SEA, Paths
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.terrain.geodesy import destination
 from standoff.terrain.mosaic import Terrain
 

@@ -8,7 +8,7 @@ import numpy as np
 from standoff.model.link import Route
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.scene.routes import Track, follow
 from standoff.scene.scene import Scene
 from standoff.terrain.geodesy import earth_centred_m

@@ -9,7 +9,7 @@ from standoff.model.layers import Grid
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.earth import ray_altitude_m
-from standoff.scene.relief import METRES_PER_DEGREE
+from standoff.scene.ground.relief import METRES_PER_DEGREE
 from standoff.scene.scene import Scene
 from standoff.scene.waters.waterways import HALF_WIDTH_M, waterways
 from standoff.terrain.geodesy import destination, earth_centred_m, range_and_bearing, wrap_deg

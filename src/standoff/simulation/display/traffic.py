@@ -16,7 +16,7 @@ from standoff.scene.receiver.receiver import Receiver
 from standoff.scene.receiver.targets import target_on
 from standoff.scene.routes import corners_of, follow, places_along
 from standoff.scene.scene import Scene
-from standoff.scene.shadows import two_way_loss_db
+from standoff.scene.towers.shadows import two_way_loss_db
 from standoff.simulation.display.echoes import Cause, Echoes, ScanEchoes
 from standoff.simulation.display.grid import Grid
 from standoff.simulation.display.rotors import by_channel

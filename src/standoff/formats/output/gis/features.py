@@ -16,7 +16,7 @@ from standoff.model.impacts import GRADES
 from standoff.model.quantities.fields import Antenna
 from standoff.physics.arrays import Floats, Ints, Real
 from standoff.physics.earth import ray_altitude_m, ray_slope
-from standoff.scene.placement import Site
+from standoff.scene.ground.placement import Site
 from standoff.terrain.geodesy import destination, range_and_bearing, wrap_deg
 
 NOT_ASSESSED = "not assessed"

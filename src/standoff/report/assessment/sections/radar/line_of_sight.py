@@ -20,7 +20,7 @@ from standoff.report.common.blocks import (
     worst,
     worst_first,
 )
-from standoff.scene.sightlines import Sightlines
+from standoff.scene.ground.sightlines import Sightlines
 
 _MOST_PROFILES = 2_000
 

@@ -9,9 +9,9 @@ from standoff.physics.constants import EARTH_RADIUS_M, LIGHT_SPEED_M_S
 from standoff.physics.decibels import free_space_loss_db
 from standoff.physics.propagation import p452
 from standoff.physics.propagation.path_analysis import COASTAL_LAND, INLAND, SEA, Paths
+from standoff.scene.ground.placement import Site
+from standoff.scene.ground.sightlines import describe_gap
 from standoff.scene.memory import Memory, row_names
-from standoff.scene.placement import Site
-from standoff.scene.sightlines import describe_gap
 from standoff.scene.waters.lakes import large_lake_amsl_m
 from standoff.terrain.geodesy import range_and_bearing
 from standoff.terrain.mosaic import Terrain

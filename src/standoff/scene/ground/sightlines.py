@@ -10,8 +10,8 @@ from standoff.model.turbines import Turbines
 from standoff.model.words import distance
 from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.earth import ray_altitude_m
+from standoff.scene.ground.placement import Site
 from standoff.scene.memory import Memory, row_names
-from standoff.scene.placement import Site
 from standoff.terrain.geodesy import destination, place_name, range_and_bearing, tile_name
 from standoff.terrain.mosaic import Terrain
 from standoff.terrain.profiles import Gaps, Horizon, Outline

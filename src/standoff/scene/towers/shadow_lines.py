@@ -12,7 +12,7 @@ from standoff.physics.arrays import Bools, Floats, Ints
 from standoff.physics.bisection import bisect_ahead
 from standoff.physics.earth import ray_slope
 from standoff.scene.routes import Track
-from standoff.scene.shadows import TowerShadows
+from standoff.scene.towers.shadows import TowerShadows
 
 # Shares of an axis's length. They crowd behind the tower, where the depth changes fastest.
 _SAMPLES = np.linspace(0, 1, 97)[1:] ** 2

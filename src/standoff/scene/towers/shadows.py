@@ -10,9 +10,9 @@ from standoff.physics.arrays import Bools, Floats, Ints, Real
 from standoff.physics.earth import earth_drop_m, ray_slope
 from standoff.physics.radar.shadows import shadow_depth_db, shadow_width_m
 from standoff.physics.radar.tower_waves import TowerWaves
+from standoff.scene.ground.sightlines import Sightlines
 from standoff.scene.routes import Track
 from standoff.scene.scene import Scene, lacking
-from standoff.scene.sightlines import Sightlines
 from standoff.terrain.geodesy import within_bearing, wrap_deg
 
 # One way. Waves that creep round a real tower, or pass over it, fill any deeper null.

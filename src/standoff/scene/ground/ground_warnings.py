@@ -8,7 +8,7 @@ import numpy as np
 from standoff.model.quantities.fields import Antenna
 from standoff.model.study import Study
 from standoff.model.words import distance, height, listed
-from standoff.scene.placement import DEEPEST_POLDER_M, SEABED_ADVICE
+from standoff.scene.ground.placement import DEEPEST_POLDER_M, SEABED_ADVICE
 from standoff.terrain.doubts import PIT_REACH_M, disagreements, pit_depths_m
 from standoff.terrain.files.unpacking import shown_name
 from standoff.terrain.geodesy import place_name

@@ -1,0 +1,1 @@
+"""Sites and turbines on the terrain, and the paths between them."""
