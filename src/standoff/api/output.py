@@ -115,13 +115,16 @@ def _write_assessment(assessment: Assessment, folder: Path, destination: Path) -
             folder / "results.geojson",
             ((shape, {"layer": layer.name} | row) for layer in layers for shape, row in layer.rows()),
         )
-        write_workbook(assessment, folder / "results.xlsx")
-    write_json(assessment, folder / "results.json")
     write_csv(assessment, folder / "findings.csv")
     write_rows(folder / "impacts.csv", *impact_rows(assessment))
     if assessment.is_large:
         write_parquet(assessment, folder / "findings.parquet")
-    return _write_page(folder / "report.html", render_report(assessment))
+    # What holds the advice comes last, as the command may still be working that out.
+    page = _write_page(folder / "report.html", render_report(assessment))
+    write_json(assessment, folder / "results.json")
+    if in_full:
+        write_workbook(assessment, folder / "results.xlsx")
+    return page
 
 
 def _reads_terrain_from(study: Study, folder: Path) -> bool:

@@ -72,6 +72,7 @@ def _assess_and_write(
     parts: Path | None = None,
     is_demo: bool = False,
 ) -> "standoff.Assessment":
+    from standoff.cli.advice_aside import advised
     from standoff.report.assessment.terminal import terminal_summary
 
     def say_what_it_waits_for() -> None:
@@ -85,10 +86,10 @@ def _assess_and_write(
         assessment = standoff.assess(
             study, workers=workers, scheduler=scheduler, parts=parts, progress=progress
         )
-        assessment = standoff.advise(assessment, progress=progress)
-        progress(1, 1, "report")
-        report = standoff.write_results(assessment, out)
+        with advised(assessment, progress) as assessment:
+            progress(1, 1, "report")
+            report, summary = standoff.write_results(assessment, out), terminal_summary(assessment)
     warn(assessment.warnings)
-    print(terminal_summary(assessment))
+    print(summary)
     print(f"\nReport: {report}")
     return assessment

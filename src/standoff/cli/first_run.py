@@ -3,6 +3,7 @@
 While the command compiles those that it needs first, a second process compiles the later ones into the same cache.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -21,11 +22,13 @@ def compiling_ahead(on_start: Callable[[], None]) -> Iterator[None]:
     """Does nothing unless a kernel has to be compiled."""
     from numba.core import event
 
+    command_pid = os.getpid()
+
     class Listener(event.Listener):  # type: ignore[misc]
         has_started = False
 
         def on_start(self, _: Any) -> None:
-            if not self.has_started:
+            if not self.has_started and os.getpid() == command_pid:
                 self.has_started = True
                 on_start()
                 stack.enter_context(_second_process())

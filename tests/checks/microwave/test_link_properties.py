@@ -12,7 +12,7 @@ from standoff.formats.output.gis.features import _worst_by_victim
 from standoff.model.findings import CLEAR, VERDICTS
 from standoff.model.impacts import UNGRADED
 from standoff.planning.ceiling.bands import LIMIT
-from standoff.report.assessment.chapter import chapter_of
+from standoff.report.assessment.chapter import sections_of
 from standoff.report.assessment.summary import cautions, headline_of
 
 CHECKS = [
@@ -96,7 +96,7 @@ def test_the_way_back_takes_the_same_radio_and_says_so(tmp_path):
         ("L rx", "power"),
         ("L tx", "noise_figure"),
     }
-    assert "on the way back" in chapter_of(result, result.link("L")).sections["link_interference"].finding
+    assert "on the way back" in sections_of(result, result.link("L"))["link_interference"].finding
 
 
 @pytest.mark.parametrize("seed", range(3))

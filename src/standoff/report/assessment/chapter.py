@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 
 from standoff.checks.catalogue import CHECKS
@@ -53,7 +53,7 @@ def section_builders() -> dict[tuple[str, ...], Callable[..., Section]]:
     return {names: build for build, names in told.items()}
 
 
-def chapter_of(assessment: Assessment, victim: Radar | Link) -> Chapter:
+def chapter_of(assessment: Assessment, victim: Radar | Link, sections: dict[str, Section]) -> Chapter:
     tables, standing = assessment.tables_of(victim=victim.name), standing_of(assessment, victim)
     return Chapter(
         standing,
@@ -61,12 +61,20 @@ def chapter_of(assessment: Assessment, victim: Radar | Link) -> Chapter:
         certainty_of(assessment, victim),
         ranking_of(assessment, victim.name) if standing.grade > NONE else None,
         assessment.advice.get(victim.name, Advice()),
-        _sections(assessment, tables),
+        sections,
     )
 
 
-def _sections(assessment: Assessment, tables: list[FindingTable]) -> dict[str, Section]:
-    sections = {}
+def drawn_sections(assessment: Assessment, victim: Radar | Link) -> dict[str, Section]:
+    """With their figures made."""
+    return {
+        name: replace(section, blocks=partial(tuple, section.blocks()))
+        for name, section in sections_of(assessment, victim).items()
+    }
+
+
+def sections_of(assessment: Assessment, victim: Radar | Link) -> dict[str, Section]:
+    tables, sections = assessment.tables_of(victim=victim.name), {}
     for checks, build in section_builders().items():
         if not (chosen := [table for table in tables if table.check in checks]):
             continue

@@ -11,7 +11,7 @@ from standoff.model.radars.radar import Radar
 from standoff.report.assessment import inputs
 from standoff.report.assessment.asks import asks_of
 from standoff.report.assessment.caveats import GENERAL_CAVEATS, caveats
-from standoff.report.assessment.chapter import chapter_of
+from standoff.report.assessment.chapter import chapter_of, drawn_sections
 from standoff.report.assessment.missing import missing_sentences
 from standoff.report.assessment.rules import conflicts, turbines_in_conflict
 from standoff.report.assessment.standing import ranked_victims
@@ -29,8 +29,11 @@ def render_report(assessment: Assessment) -> str:
     """The report as one HTML file that needs nothing else. That of a large study has chapters for the gravest only."""
     victims = ranked_victims(assessment)
     told = victims[:_MOST_CHAPTERS] if assessment.is_large else victims
-    chapters, names = [chapter_of(assessment, victim) for victim in told], [victim.name for victim in told]
-    shown = shown_turbines(assessment)
+    names, shown = [victim.name for victim in told], shown_turbines(assessment)
+    # Figures and map come before anything that reads the advice, which the command may still be working out.
+    sections = [drawn_sections(assessment, victim) for victim in told]
+    web_map = assessment_map(assessment, shown, names)
+    chapters = [chapter_of(assessment, *pair) for pair in zip(told, sections, strict=True)]
     broken = turbines_in_conflict(assessment, conflicts(assessment)[0])
     return render(
         "report.html",
@@ -45,7 +48,7 @@ def render_report(assessment: Assessment) -> str:
         victim_count=len(victims),
         chapters=chapters,
         all_victims=_victim_table(assessment, victims) if len(told) < len(victims) else None,
-        map=assessment_map(assessment, shown, names),
+        map=web_map,
         turbine_table=turbine_table(assessment, shown, names) if len(shown) else None,
         inputs=inputs.tables(assessment),
         assumptions=inputs.assumptions(assessment.assumptions),
