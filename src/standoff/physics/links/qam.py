@@ -1,6 +1,7 @@
 """Bit errors of Gray-coded QAM in Gaussian noise. Carrier-to-noise ratios are per symbol."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from functools import cache
 from typing import Self
@@ -25,14 +26,19 @@ def uncoded_ber(order: int, c_over_n_db: Real) -> Floats:
     x = np.sqrt(1.5 * from_db(c_over_n_db) / (order - 1))
     if bits % 2:
         return np.asarray(np.minimum(2 / bits * (1 - 1 / side) * erfc(x), 0.5))
-    total = np.zeros(np.shape(x))
-    for place in range(bits // 2):
+    total = sum(weight * erfc((2 * step + 1) * x) for step, weight in _weights(order).items())
+    return np.asarray(total / (side * bits / 2))
+
+
+@cache
+def _weights(order: int) -> dict[int, int]:
+    """Of the error function at each odd multiple of half the distance between symbols, summed over the bits."""
+    side, weights = math.sqrt(order), Counter[int]()
+    for place in range((order.bit_length() - 1) // 2):
         for step in range(round((1 - 0.5 ** (place + 1)) * side)):
             scaled = step * 2**place / side
-            total += (
-                (-1) ** math.floor(scaled) * (2**place - math.floor(scaled + 0.5)) * erfc((2 * step + 1) * x)
-            )
-    return np.asarray(total / (side * bits / 2))
+            weights[step] += (-1) ** math.floor(scaled) * (2**place - math.floor(scaled + 0.5))
+    return {step: weight for step, weight in weights.items() if weight}
 
 
 @cache

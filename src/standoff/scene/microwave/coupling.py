@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats
@@ -22,7 +23,8 @@ from standoff.scene.microwave.hops import Hop, Profile
 from standoff.scene.microwave.scattered_pulses import ScatteredPulses
 from standoff.scene.microwave.turbine_paths import DishView
 
-POINTINGS_DEG = np.arange(7_200) * 0.05
+_STEP_DEG = 0.05
+POINTINGS_DEG = np.arange(7_200) * _STEP_DEG
 # Turbines are gathered by bearing, and the beam is tried on the strongest of those groups.
 _GROUP_DEG, _MOST_AIMED, _MOST_SWEPT = 0.2, 32, 128
 
@@ -95,9 +97,15 @@ class Arrival:
         """By level, at even steps of one turn of the antenna."""
         if (key := b"" if turbines is None or turbines.all() else turbines.tobytes()) not in self._swept_mw:
             bearings_deg, levels_mw = self._by_bearing(self.direct.weight, turbines)
-            kept, aims_deg = slice(_MOST_SWEPT + 1), self.sighting.bearing_deg + POINTINGS_DEG
-            shares = emitters.sweep_share(self.beam, self.radar, bearings_deg[kept], aims_deg)
-            self._swept_mw[key] = levels_mw[:, kept] @ shares
+            kept, direct_deg = slice(_MOST_SWEPT + 1), self.sighting.bearing_deg
+            aims_deg = direct_deg + POINTINGS_DEG
+            # Groups lie whole steps apart, so the sweep past each is that past the north, shifted.
+            past_direct, past_north = emitters.beam_share(self.beam, np.array([direct_deg, 0]), aims_deg)
+            swept_mw = np.outer(levels_mw[:, 0], past_direct)
+            shifted = sliding_window_view(np.tile(past_north, 2), len(aims_deg))
+            steps = np.rint(bearings_deg[kept][1:] / _STEP_DEG).astype(int)
+            swept_mw += levels_mw[:, kept][:, 1:] @ shifted[-steps % len(aims_deg)]
+            self._swept_mw[key] = swept_mw * emitters.is_sending(self.radar, aims_deg)
         return self._swept_mw[key]
 
     def best_share(self, toward_deg: Floats) -> Floats:

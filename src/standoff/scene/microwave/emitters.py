@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from standoff.model.radars.radar import Radar
-from standoff.physics.arrays import Floats
+from standoff.physics.arrays import Bools, Floats
 from standoff.physics.decibels import to_db
 from standoff.physics.links.emission import HARMONICS, Emission, Way, is_far_off
 from standoff.scene.beams import Beam, beam_of
@@ -87,17 +87,24 @@ def beam_at(scene: Scene, radar: Radar, frequency_hz: float) -> Beam:
     return replace(beam, radar=wider, gain_dbi=gain_dbi)
 
 
-def sweep_share(beam: Beam, radar: Radar, toward_deg: Floats, pointing_deg: Floats) -> Floats:
-    """The gain in azimuth, by the bearing that it is taken toward and the way that the antenna points.
-
-    It is zero while the radar is blanked.
-    """
+def beam_share(beam: Beam, toward_deg: Floats, pointing_deg: Floats) -> Floats:
+    """The gain in azimuth, by the bearing that it is taken toward and the way that the antenna points."""
     off_deg, width_deg = wrap_deg(pointing_deg - toward_deg[:, None]), beam.radar.beamwidth_h_deg
-    share = beam.pattern(width_deg).share(off_deg) if width_deg else np.ones(off_deg.shape)
+    return beam.pattern(width_deg).share(off_deg) if width_deg else np.ones(off_deg.shape)
+
+
+def is_sending(radar: Radar, pointing_deg: Floats) -> Bools:
+    """Outside its blanked sectors."""
+    sends = np.ones(len(pointing_deg), bool)
     for start_deg, end_deg in radar.blanked_deg:
         into_deg = (pointing_deg - start_deg) % 360
-        share = share * ~((into_deg > 1e-9) & (into_deg < (end_deg - start_deg) % 360 - 1e-9))
-    return share
+        sends &= ~((into_deg > 1e-9) & (into_deg < (end_deg - start_deg) % 360 - 1e-9))
+    return sends
+
+
+def sweep_share(beam: Beam, radar: Radar, toward_deg: Floats, pointing_deg: Floats) -> Floats:
+    """`beam_share`, and zero while the radar is blanked."""
+    return beam_share(beam, toward_deg, pointing_deg) * is_sending(radar, pointing_deg)
 
 
 def by_second(radar: Radar, by_pointing: Floats) -> Floats:
@@ -108,4 +115,6 @@ def by_second(radar: Radar, by_pointing: Floats) -> Floats:
     seconds = int(np.clip(60 / (radar.scan_rate_rpm or np.inf), 1, _MOST_SECONDS))
     # The strongest pass lies in the middle of its second.
     centred = np.roll(by_pointing, len(by_pointing) // (2 * seconds) - int(by_pointing.argmax()))
-    return np.array([part.max() for part in np.array_split(centred, seconds)])
+    each, longer = divmod(len(centred), seconds)
+    second = np.arange(seconds)
+    return np.asarray(np.maximum.reduceat(centred, second * each + np.minimum(second, longer)))

@@ -179,7 +179,7 @@ def cells_near_turbines(receiver: Receiver) -> Cells:
     )
     while (covered := _covered(boxes, spokes, ring_m)).sum() > _MOST_CELLS:
         spokes, ring_m = spokes // 2, 2 * ring_m
-    return Cells(spokes, ring_m, *np.nonzero(covered))
+    return Cells(spokes, ring_m, *np.divmod(np.flatnonzero(covered), covered.shape[1]))
 
 
 def _covered(boxes: Floats, spokes: int, ring_m: float) -> Bools:
