@@ -1,7 +1,8 @@
 """Picks the pairs of reflectors that can cast a strong ghost, without trying them all.
 
-Partners are taken in groups of neighbours. No member of a group casts a stronger ghost than the best of each of
-their figures would at the group's nearest distance and bearing, so most groups need not be opened.
+Partners are taken in groups of neighbours, each split into smaller ones. No member of a group casts a stronger
+ghost than the best of each of their figures would at the group's nearest distance and bearing, so most groups need
+not be opened.
 """
 
 import math
@@ -37,7 +38,7 @@ from standoff.physics.radar.ghost_paths import (
 from standoff.physics.threads import in_threads
 from standoff.physics.turbine.cross_section import bounce_rcs_m2
 
-_LEAST_IN_GROUP = 8
+_LEAST_IN_GROUP, _PARTS_OF_GROUP = 4, 4
 _APART_M_PER_DB = 400.0
 _PAIRS_PER_THREAD = 20_000
 
@@ -52,8 +53,12 @@ class MostGain(NamedTuple):
 
 
 class Groups(NamedTuple):
-    # The rows of each group; the last is filled up with −1.
-    members: Ints
+    """The first holds all. Group n is split into groups 4n + 1 to 4n + 4, if there are so many."""
+
+    # Each group's rows are a run of `order`.
+    order: Ints
+    start: Ints
+    stop: Ints
     # The greatest of each column, but at the group's centre.
     best: Floats
     radius_m: Floats
@@ -63,16 +68,32 @@ class Groups(NamedTuple):
 def grouped(rows: Floats) -> Groups:
     from scipy.spatial import KDTree
 
-    size, places = max(_LEAST_IN_GROUP, math.isqrt(len(rows)) // 4), rows[:, [EAST, NORTH]]
     # A well-lit member would spoil the bound of a hidden group, so light counts as a third distance.
     lit_db = np.fmax(to_db(rows[:, STEADY_LIT] + rows[:, MOVING_LIT]), -100)
-    order = KDTree(np.column_stack([places, _APART_M_PER_DB * lit_db]), leafsize=size // 2).indices
-    members = np.append(order, np.full(-len(rows) % size, -1)).reshape(-1, size)
-    filled = np.where(members < 0, members[:, :1], members)
-    best, least = rows[filled].max(axis=1), rows[filled].min(axis=1)
+    places = np.column_stack([rows[:, EAST], rows[:, NORTH], _APART_M_PER_DB * lit_db])
+    order = KDTree(places, leafsize=_LEAST_IN_GROUP).indices
+    rows, levels = rows[order], [np.array([0, len(rows)])]
+    while len(rows) >= _LEAST_IN_GROUP * _PARTS_OF_GROUP ** len(levels):
+        levels.append(_halved(_halved(levels[-1])))
+    start, stop, best, radius_m, least = map(
+        np.concatenate, zip(*(_runs(rows, one) for one in levels), strict=True)
+    )
+    return Groups(order, start, stop, best, radius_m, least)
+
+
+def _halved(edges: Ints) -> Ints:
+    """As the tree halves its cells."""
+    return np.sort(np.append(edges, (edges[:-1] + edges[1:]) // 2))
+
+
+def _runs(rows: Floats, edges: Ints) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+    """The columns of `Groups` for the rows between some edges."""
+    start, stop = edges[:-1], edges[1:]
+    best, least = np.maximum.reduceat(rows, start), np.minimum.reduceat(rows, start)
     centres = (best + least)[:, [EAST, NORTH]] / 2
     best[:, [EAST, NORTH]], best[:, BEARING] = centres, np.arctan2(*centres.T) % (2 * np.pi)
-    return Groups(members, best, np.linalg.norm(places[filled] - centres[:, None], axis=2).max(axis=1), least)
+    out_m = np.hypot(*(rows[:, [EAST, NORTH]] - centres.repeat(stop - start, axis=0)).T)
+    return start, stop, best, np.maximum.reduceat(out_m, start), least
 
 
 @kernel_part
@@ -193,26 +214,46 @@ def _mark_strong(
     share: float,
     is_strong: Bools,
 ) -> None:
-    bound_mw, paths = np.empty(len(groups.members)), np.empty((4, 3))
-    tried, tried_mw = np.empty(len(partners), np.int64), np.empty(len(partners))
+    waiting, bound_mw = np.empty(len(groups.start), np.int64), np.empty(len(groups.start))
+    tried, tried_mw, paths = np.empty(len(partners), np.int64), np.empty(len(partners)), np.empty((4, 3))
     for i in tasks:
-        first = 0
-        for group in range(len(bound_mw)):
-            best, least, radius_m = groups.best[group], groups.least[group], groups.radius_m[group]
-            bound_mw[group] = _group_bound_mw(radar, gain, own[i], best, least, radius_m)
-            first = group if bound_mw[group] > bound_mw[first] else first
-        count = 0
-        for opened in range(len(bound_mw) + 1):
-            # The most promising goes first, to raise the floor.
-            group = first if opened == 0 else opened - 1
-            if bound_mw[group] < floor_mw[i] or (opened and group == first):
+        w, count = own[i], 0
+        waiting[0], bound_mw[0], left = 0, math.inf, 1
+        while left:
+            left -= 1
+            group = waiting[left]
+            if bound_mw[group] < floor_mw[i]:
                 continue
-            for j in groups.members[group]:
-                if j < 0:
-                    break
-                power_mw = _strongest_mw(radar, gain, own[i], partners[j], paths)
+            if _PARTS_OF_GROUP * group + 1 < len(bound_mw):
+                left = _queue_parts(radar, gain, w, groups, group, bound_mw, waiting, left)
+                continue
+            for place in range(groups.start[group], groups.stop[group]):
+                j = groups.order[place]
+                power_mw = _strongest_mw(radar, gain, w, partners[j], paths)
                 if floor_mw[i] <= power_mw < ceiling_mw[i]:
                     tried[count], tried_mw[count], count = j, power_mw, count + 1
                     floor_mw[i] = max(floor_mw[i], share * power_mw)
         for one in range(count):
             is_strong[i, tried[one]] = tried_mw[one] >= floor_mw[i]
+
+
+@kernel_part
+def _queue_parts(
+    radar: Illumination,
+    gain: MostGain,
+    w: Floats,
+    groups: Groups,
+    group: int,
+    bound_mw: Floats,
+    waiting: Ints,
+    left: int,
+) -> int:
+    """Adds a group's parts to the `left` that wait. The most promising comes next, to raise the floor."""
+    first = _PARTS_OF_GROUP * group + 1
+    for part in range(first, first + _PARTS_OF_GROUP):
+        best, least, radius_m = groups.best[part], groups.least[part], groups.radius_m[part]
+        bound_mw[part], waiting[left] = _group_bound_mw(radar, gain, w, best, least, radius_m), part
+        if part > first and bound_mw[part] < bound_mw[waiting[left - 1]]:
+            waiting[left - 1], waiting[left] = part, waiting[left - 1]
+        left += 1
+    return left
