@@ -1,14 +1,17 @@
 """Distances and bearings on the WGS84 ellipsoid."""
 
 import math
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 import pyproj
 
 from standoff.physics.arrays import Floats, Ints, Real
+from standoff.physics.threads import in_threads
 
 _WGS84 = pyproj.Geod(ellps="WGS84")
+_POINTS_PER_THREAD = 2_000
 
 
 def _flat(*values: Real) -> tuple[tuple[int, ...], list[Floats]]:
@@ -17,23 +20,34 @@ def _flat(*values: Real) -> tuple[tuple[int, ...], list[Floats]]:
     pyproj takes an array of one element for a scalar, which NumPy deprecates.
     """
     shape = np.broadcast(*values).shape
-    flat = np.zeros((len(values), math.prod(shape) + 2))
+    flat = [np.zeros(math.prod(shape) + 2) for _ in values]
     for row, value in zip(flat, values, strict=True):
         row[:-2].reshape(shape)[...] = value
-    return shape, list(flat)
+    return shape, flat
+
+
+def _solve(problem: Callable[..., object], flat: list[Floats]) -> None:
+    """PROJ writes its three answers over the first three arrays, and lets other threads run meanwhile."""
+
+    def solve(points: Ints) -> None:
+        problem(*(column[points[0] : points[-1] + 1] for column in flat), inplace=True)
+
+    in_threads(len(flat[0]), _POINTS_PER_THREAD, solve)
 
 
 def range_and_bearing(lat: Real, lon: Real, to_lat: Real, to_lon: Real) -> tuple[Floats, Floats]:
     """Geodesic distance in metres, and the bearing at the start in degrees from true north."""
     shape, flat = _flat(lon, lat, to_lon, to_lat)
-    bearing_deg, _, range_m = _WGS84.inv(flat[0], flat[1], flat[2], flat[3])
+    _solve(_WGS84.inv, flat)
+    bearing_deg, _, range_m, _ = flat
     return range_m[:-2].reshape(shape), bearing_deg[:-2].reshape(shape) % 360
 
 
 def destination(lat: Real, lon: Real, bearing_deg: Real, range_m: Real) -> tuple[Floats, Floats]:
     """Latitude and longitude reached along a geodesic."""
     shape, flat = _flat(lon, lat, bearing_deg, range_m)
-    to_lon, to_lat, _ = _WGS84.fwd(flat[0], flat[1], flat[2], flat[3])
+    _solve(_WGS84.fwd, flat)
+    to_lon, to_lat, *_ = flat
     return to_lat[:-2].reshape(shape), to_lon[:-2].reshape(shape)
 
 

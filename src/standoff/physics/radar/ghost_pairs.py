@@ -23,6 +23,7 @@ from standoff.physics.radar.ghost_paths import (
     MOVING,
     MOVING_LIT,
     NORTH,
+    PAIRS_PER_THREAD,
     RADIUS,
     RANGE,
     STEADY,
@@ -40,7 +41,6 @@ from standoff.physics.turbine.cross_section import bounce_rcs_m2
 
 _LEAST_IN_GROUP, _PARTS_OF_GROUP = 4, 4
 _APART_M_PER_DB = 400.0
-_PAIRS_PER_THREAD = 20_000
 
 
 class MostGain(NamedTuple):
@@ -158,13 +158,26 @@ def _strongest_mw(radar: Illumination, gain: MostGain, w: Floats, t: Floats, pat
     return power_mw
 
 
-@kernel
 def strongest_mw(radar: Illumination, gain: MostGain, own: Floats, owner: Ints, partners: Floats) -> Floats:
     """Of the paths between each partner and its owner, with no loss between the two."""
-    power_mw, paths = np.empty(len(partners)), np.empty((4, 3))
-    for j in range(len(partners)):
-        power_mw[j] = _strongest_mw(radar, gain, own[owner[j]], partners[j], paths)
+    power_mw = np.empty(len(partners))
+    in_threads(len(partners), PAIRS_PER_THREAD, _fill_strongest, radar, gain, own, owner, partners, power_mw)
     return power_mw
+
+
+@kernel
+def _fill_strongest(
+    tasks: Ints,
+    radar: Illumination,
+    gain: MostGain,
+    own: Floats,
+    owner: Ints,
+    partners: Floats,
+    power_mw: Floats,
+) -> None:
+    paths = np.empty((4, 3))
+    for j in tasks:
+        power_mw[j] = _strongest_mw(radar, gain, own[owner[j]], partners[j], paths)
 
 
 def strong_pairs(
@@ -182,7 +195,7 @@ def strong_pairs(
     Each of `own` has its own limits. Its floor is raised to a share of its strongest such pair, and is given back.
     """
     is_strong, floor_mw = np.zeros((len(own), len(partners)), bool), least_mw.copy()
-    worth_a_thread = _PAIRS_PER_THREAD // len(partners) + 1
+    worth_a_thread = PAIRS_PER_THREAD // len(partners) + 1
     in_threads(
         len(own),
         worth_a_thread,

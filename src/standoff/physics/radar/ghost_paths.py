@@ -11,11 +11,13 @@ import numpy as np
 
 from standoff.physics.arrays import Floats, Ints, Real, kernel, kernel_part
 from standoff.physics.radar.equation import NEAR_SIDELOBE_BEAMS
+from standoff.physics.threads import in_threads
 from standoff.physics.turbine.cross_section import bounce_rcs_m2, glint_share, nearest_glint_taper_rad
 
 # By path, in the order above: the paper's case with a target and with a turbine, and how often it runs from w to t.
 TARGET_CASES, TURBINE_CASES, CROSSINGS = (1, 2, 3, 4), (5, 6, 6, 5), (2, 1, 1, 2)
 _FOUR_PI = 4 * math.pi
+PAIRS_PER_THREAD = 5_000
 
 # The columns of a reflector: a turbine, or a target, whose radius is 0. Positions are on a plane round the radar.
 EAST, NORTH, RANGE, BEARING, FOOT, LENGTH, RADIUS, TAPER, LEEWAY, GLINT = range(10)
@@ -65,7 +67,7 @@ def reflector_rows(
     place = range_m * np.sin(bearing_rad), range_m * np.cos(bearing_rad), np.hypot(range_m, over_radar_m)
     body = foot_amsl_m, length_m, radius_m, taper_rad, taper_leeway_rad, glint
     columns = (*place, bearing_rad, *body, *rcs_m2, *terrain_shares, *beam_shares)
-    return np.column_stack(np.broadcast_arrays(*columns)).astype(float)
+    return np.array(np.broadcast_arrays(*columns), float).T.copy()
 
 
 @kernel_part
@@ -174,10 +176,16 @@ def pair_paths(radar: Illumination, w: Floats, t: Floats, paths: Floats) -> None
     paths[3, 0], paths[3, 1], paths[3, 2] = _ghost(radar, twice, gain, t_m + apart_m, t_m, w_m, beams)
 
 
-@kernel
 def paths_of(radar: Illumination, w: Floats, i: Ints, t: Floats, j: Ints) -> Floats:
     """`pair_paths` for the rows `i` of `w` with the rows `j` of `t`."""
     paths = np.empty((len(i), 4, 3))
-    for pair in range(len(i)):
-        pair_paths(radar, w[i[pair]], t[j[pair]], paths[pair])
+    in_threads(len(i), PAIRS_PER_THREAD, _fill_paths, radar, w, i, t, j, paths)
     return paths
+
+
+@kernel
+def _fill_paths(
+    pairs: Ints, radar: Illumination, w: Floats, i: Ints, t: Floats, j: Ints, paths: Floats
+) -> None:
+    for pair in pairs:
+        pair_paths(radar, w[i[pair]], t[j[pair]], paths[pair])

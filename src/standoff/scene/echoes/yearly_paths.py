@@ -57,8 +57,8 @@ class YearlyPaths:
         climb = _Ladders(scene, lighting, rungs_m).climbed
         ladders = scene.memory.rows((YearlyPaths, lines.site, wavelength_m), places, climb)
         ladders = ladders.reshape(len(places), _RUNGS + 1, len(SPELL_SHARES))
-        # By turbine, rung and spell; and by spell and turbine.
-        self._loss_db, self._curvature_per_m = ladders[:, :-1], ladders[:, -1].T.copy()
+        # By spell, rung and turbine; and by spell and turbine.
+        self._loss_db, self._curvature_per_m = ladders[:, :-1].T.copy(), ladders[:, -1].T.copy()
 
         is_land = np.abs(lines.horizon.amsl_m - (scene.terrain.sea_level_m or 0)) > 0.01
         lever = np.minimum(self._range_m / self._crest_m, _GREATEST_LEVER)
@@ -68,7 +68,7 @@ class YearlyPaths:
     def take(self, chosen: Ints) -> "YearlyPaths":
         other = copy(self)
         for name, column in vars(self).items():
-            setattr(other, name, column[chosen] if column is self._loss_db else column[..., chosen])
+            setattr(other, name, column.take(chosen, axis=-1))
         return other
 
     def _place(self, height_agl_m: Floats) -> Floats:
@@ -76,10 +76,15 @@ class YearlyPaths:
 
     def loss_db(self, height_agl_m: Floats) -> Floats:
         """One way and over free space. The heights' last axis is the turbine, and the spell comes before it."""
-        rung = np.clip(np.nan_to_num((self._place(height_agl_m) - self._first) / self._step), 0, _RUNGS - 1)
-        below, turbine = np.minimum(rung.astype(int), _RUNGS - 2), np.arange(rung.shape[-1])
-        below_db, above_db = self._loss_db[turbine, below], self._loss_db[turbine, below + 1]
-        return np.asarray(below_db + (rung - below)[..., None] * (above_db - below_db)).swapaxes(-1, -2)
+        # A height that is not known takes the lowest rung.
+        rung = np.fmin(np.fmax((self._place(height_agl_m) - self._first) / self._step, 0), _RUNGS - 1)
+        below, count = np.minimum(rung.astype(int), _RUNGS - 2), rung.shape[-1]
+        place, ladders_db = below * count + np.arange(count), self._loss_db.reshape(len(SPELL_SHARES), -1)
+        below_db, loss_db = ladders_db.take(place, axis=1), ladders_db.take(place + count, axis=1)
+        loss_db -= below_db
+        loss_db *= rung - below
+        loss_db += below_db
+        return np.moveaxis(loss_db, 0, -2)
 
     def slope(self, height_agl_m: Floats) -> Floats:
         """At which the ray leaves the radar, in the same order. What is hidden is lit over the crest."""

@@ -9,10 +9,11 @@ import math
 import numpy as np
 
 from standoff.model.radars.radar import Radar
-from standoff.physics.arrays import Floats, kernel
+from standoff.physics.arrays import Floats, Ints, kernel
 from standoff.physics.earth import curvature_per_m
 from standoff.physics.propagation.diffraction import bullington_loss_db
-from standoff.physics.radar.ghost_paths import EAST, NORTH
+from standoff.physics.radar.ghost_paths import EAST, NORTH, PAIRS_PER_THREAD
+from standoff.physics.threads import in_threads
 from standoff.scene.beams import beam_of
 from standoff.scene.ghosts.ghosts import Pairs
 from standoff.scene.ghosts.reflectors import OUTLINE_BINS
@@ -52,7 +53,8 @@ class Crests:
         length_m = np.maximum(np.hypot(*(end_m - start_m).T), 1.0)
         bulge_m = curvature_per_m(self._scene.k_factor) * length_m**2
         cells = ((one_m - self._corner_m) / self._cell_m for one_m in (start_m, end_m))
-        share = _worst_shares(self._map_m, np.column_stack([*cells, from_amsl_m, to_amsl_m, bulge_m]))
+        paths, share = np.column_stack([*cells, from_amsl_m, to_amsl_m, bulge_m]), np.full(len(length_m), 0.5)
+        in_threads(len(paths), PAIRS_PER_THREAD, _find_worst_shares, self._map_m, paths, share)
         crest_m = self._ground_amsl_m(*(start_m + share[:, None] * (end_m - start_m)).T) - _SPARE_M
         # An outline keeps the highest point of each bin, which may lie at either end of it.
         near = share + np.array([[-0.5], [0.5]]) / OUTLINE_BINS
@@ -63,13 +65,12 @@ class Crests:
 
 
 @kernel
-def _worst_shares(map_m: Floats, paths: Floats) -> Floats:
+def _find_worst_shares(tasks: Ints, map_m: Floats, paths: Floats, worst: Floats) -> None:
     """How far along each path is the middle of the bin that the map shows most in the way. The outer ones are left out.
 
     A path is a row of its start's and its end's place on the map, their altitudes, and four times the earth's bulge.
     """
-    worst = np.full(len(paths), 0.5)
-    for i in range(len(paths)):
+    for i in tasks:
         most = -np.inf
         for step in range(1, OUTLINE_BINS - 1):
             share = (step + 0.5) / OUTLINE_BINS
@@ -79,4 +80,3 @@ def _worst_shares(map_m: Floats, paths: Floats) -> Floats:
             nu = (map_m[east, north] - ray_m) / math.sqrt(share * (1 - share))
             if nu > most:
                 most, worst[i] = nu, share
-    return worst
