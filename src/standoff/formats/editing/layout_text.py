@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from standoff.formats.decoding.text import has_byte_order_mark, unicode_encoding
 from standoff.formats.editing.layout_cells import ADDED_HEADINGS, Cells
-from standoff.formats.output.results import spreadsheet_cell
+from standoff.formats.output.finding_lines import spreadsheet_cell
 from standoff.formats.tables.csv_file import SEPARATORS
 from standoff.formats.tables.table import Table
 

@@ -3,12 +3,10 @@
 import csv
 import json
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import chain
 from pathlib import Path
-from types import NoneType
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,6 +14,7 @@ import numpy as np
 from standoff._version import __version__
 from standoff.errors import InputError
 from standoff.formats.decoding.text import decode, read_bytes
+from standoff.formats.output.finding_lines import csv_lines, json_lines, spreadsheet_cell
 from standoff.model.advice import Cure
 from standoff.model.assessment import Assessment
 from standoff.model.findings import (
@@ -35,7 +34,6 @@ from standoff.model.study import InputFile, Study
 
 RESULTS_FORMAT = 1
 _ROWS_PER_GROUP = 50_000
-_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+")
 
 
 @dataclass(frozen=True)
@@ -97,12 +95,13 @@ def write_json(assessment: Assessment, path: Path) -> None:
                 for victim, advice in assessment.advice.items()
                 if advice.note
             ),
-            "findings": map(vars, assessment.iter_findings()),
         }
-        for name, rows in lists.items():
+        lines: dict[str, Iterable[str]] = {name: map(encode, rows) for name, rows in lists.items()}
+        lines["findings"] = chain.from_iterable(map(json_lines, assessment.tables))
+        for name, rows in lines.items():
             file.write(f',\n "{name}": [')
             for index, row in enumerate(rows):
-                file.write(f"{',' if index else ''}\n  {encode(row)}")
+                file.write(f"{',' if index else ''}\n  {row}")
             file.write("\n ]")
         file.write("\n}\n")
 
@@ -141,17 +140,6 @@ def _cure(row: dict[str, Any]) -> Cure:
     return Cure(**fields)
 
 
-def spreadsheet_cell(value: Value) -> Value:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(value, str):
-        return (
-            f"'{value}"
-            if value.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(value)
-            else value
-        )
-    return str(value).lower() if isinstance(value, bool) else value
-
-
 def write_rows(path: Path, headings: Iterable[str], rows: Iterable[Iterable[Value]]) -> None:
     """CSV. The byte-order mark tells Excel that it is UTF-8."""
     with path.open("w", encoding="utf-8-sig", newline="") as file:
@@ -162,15 +150,9 @@ def write_csv(assessment: Assessment, path: Path) -> None:
     """One row a finding and one column a value."""
     names = value_names(assessment.tables)
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow([*FINDING_KEYS, *names])
+        csv.writer(file).writerow([*FINDING_KEYS, *names])
         for table in assessment.tables:
-            # Numbers need no guard, and most columns hold nothing else.
-            columns = [
-                map(spreadsheet_cell, column) if set(map(type, column)) - {float, int, NoneType} else column
-                for column in finding_columns(table, names)
-            ]
-            writer.writerows(zip(*columns, strict=True))
+            file.writelines(csv_lines(table, names))
 
 
 def impact_rows(assessment: Assessment) -> tuple[list[str], Iterator[list[Value]]]:
