@@ -45,6 +45,9 @@ class BlockCache:
         self._joins_seams = joins_seams
         self._files = OpenFiles()
         self._bounds_deg = np.array([raster.bounds_deg for raster in rasters]).reshape(-1, 4)
+        south, _, north, _ = self._bounds_deg.T
+        spare_deg = 0.1 + 0.02 * (north - south)
+        self._belts_deg = south - spare_deg, north + spare_deg
         self._extents: dict[int, list[float]] = {}
         counts = [blocks_along(raster.rows) * blocks_along(raster.columns) for raster in rasters]
         self.first_block = np.cumsum([0, *counts])
@@ -128,14 +131,15 @@ class BlockCache:
 
     def rasters_near(self, lat: Floats, lon: Floats) -> Ints:
         """Indices of the rasters that may hold some of the points, or a leg between two of them."""
-        south, west, north, east = self._bounds_deg.T
-        spare_deg = 0.1 + 0.02 * (north - south)
+        south, north = self._belts_deg
+        level = np.flatnonzero((south <= lat.max()) & (north >= lat.min()))
+        _, west, _, east = self._bounds_deg[level].T
         centre = float(lon.flat[0])
         offsets = (lon - centre + 180) % 360 - 180
         middle = centre + (offsets.min() + offsets.max()) / 2
         apart = np.abs(((west + east) / 2 - middle + 180) % 360 - 180)
         beside = apart <= (east - west) * 0.52 + np.ptp(offsets) / 2 + 0.1
-        return np.flatnonzero(beside & (south - spare_deg <= lat.max()) & (north + spare_deg >= lat.min()))
+        return level[beside]
 
     def extent(self, index: int) -> list[float]:
         """The columns and rows that a raster answers for.
@@ -201,16 +205,16 @@ class BlockCache:
             for posts, count in ((rows, raster.rows), (columns, raster.columns))
         ):
             return
-        row, column = np.array(rows)[:, None], np.array(columns)[None, :]
+        row, column = np.arange(rows.start, rows.stop), np.arange(columns.start, columns.stop)
         to_row, to_column = (
-            np.minimum(row, raster.rows + 1 - row),
+            np.minimum(row, raster.rows + 1 - row)[:, None],
             np.minimum(column, raster.columns + 1 - column),
         )
         on_rim = ((to_row == 0) & (to_column >= 0)) | ((to_column == 0) & (to_row >= 0))
         i, j = np.divmod(np.flatnonzero(on_rim), len(columns))
         if not len(i):
             return
-        lat, lon = raster.position(column[0, j].astype(float), row[i, 0].astype(float))
+        lat, lon = raster.position(column[j].astype(float), row[i].astype(float))
         for other in reversed(self._neighbours(index, lat, lon)):
             theirs_m = self._interpolate(other, *other.post_coordinates(lat, lon))
             heights_m[i, j] = np.where(np.isnan(theirs_m), heights_m[i, j], theirs_m)

@@ -162,7 +162,7 @@ class Raster:
         blank_impossible(heights, self._codes_m, self.cell_m, has_sea)
         if top <= rows.start and rows.stop <= bottom and left <= columns.start and columns.stop <= right:
             return heights[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left]
-        heights = _with_rim(_with_rim(heights).T).T
+        heights = _with_rim(heights)
         window = np.full((len(rows), len(columns)), np.nan)
         row_from, row_to = max(rows.start, top - 1), min(rows.stop, bottom + 1)
         column_from, column_to = max(columns.start, left - 1), min(columns.stop, right + 1)
@@ -198,16 +198,21 @@ class Raster:
 
 
 def _with_rim(heights: Floats) -> Floats:
-    """One more row above and below. It continues an even slope, but never a cliff."""
+    """One more post on every side."""
+    rimmed = np.empty((heights.shape[0] + 2, heights.shape[1] + 2))
+    rimmed[1:-1, 1:-1] = heights
+    for lines in rimmed[:, 1:-1], rimmed.T:
+        lines[0], lines[-1] = _beyond(lines[1:-1]), _beyond(lines[-2:0:-1])
+    return rimmed
 
-    def beyond(inward: Floats) -> Floats:
-        if len(inward) < 2:
-            return inward[:1]
-        steps = inward[:2][: len(inward) - 1] - inward[1:3]
-        gentlest = np.maximum(steps.min(axis=0), 0) + np.minimum(steps.max(axis=0), 0)
-        return np.asarray(inward[:1] + np.nan_to_num(gentlest))
 
-    return np.concatenate([beyond(heights), heights, beyond(heights[::-1])])
+def _beyond(inward: Floats) -> Floats:
+    """The line before the first. It continues an even slope, but never a cliff."""
+    if len(inward) < 2:
+        return np.asarray(inward[0])
+    steps = inward[:2][: len(inward) - 1] - inward[1:3]
+    # A void makes the least and the greatest step NaN, and so the slope level.
+    return np.asarray(inward[0] + (np.fmax(steps.min(axis=0), 0) + np.fmin(steps.max(axis=0), 0)))
 
 
 def open_rasters(path: Path, crs: str | None, height_unit: str | None) -> list[Raster]:
