@@ -1,6 +1,7 @@
 """Writes any result's files, all or none."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
@@ -75,8 +76,7 @@ def write_results(
                 write_comparison_files(result, scratch)
                 name = _write_page(scratch / "comparison.html", render_comparison(result))
             case Ceiling():
-                write_ceiling_files(result, scratch)
-                name = _write_page(scratch / "ceiling.html", render_ceiling(result))
+                name = _write_ceiling(result, scratch)
             case Repair():
                 write_repair_files(result, scratch)
                 if result.after:
@@ -93,6 +93,14 @@ def _inputs_of(result: Assessment | Display | Doppler | Comparison | Ceiling | R
         return []
     study = result.before.study if isinstance(result, Repair) else result.study
     return [study.path.parent / file.name for file in study.inputs]
+
+
+def _write_ceiling(ceiling: Ceiling, folder: Path) -> str:
+    """The page is drawn while GDAL packs the raster."""
+    with ThreadPoolExecutor(1) as pool:
+        page = pool.submit(render_ceiling, ceiling)
+        write_ceiling_files(ceiling, folder)
+        return _write_page(folder / "ceiling.html", page.result())
 
 
 def _write_assessment(assessment: Assessment, folder: Path, destination: Path) -> str:

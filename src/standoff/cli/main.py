@@ -17,14 +17,17 @@ def main() -> None:
 
 
 def _run() -> int:
+    import atexit
     import gc
     import io
 
     from standoff.cli.failures import explained
     from standoff.cli.interrupts import interruptible
 
-    # The libraries and the compiler make millions of objects that live on. Looking them over less often saves seconds.
+    # The libraries and the compiler make millions of objects that live on. Looking them over less often,
+    # and not at all on the way out, saves seconds.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or pipe may lack a letter of a user's name for a radar.
         if isinstance(stream, io.TextIOWrapper):

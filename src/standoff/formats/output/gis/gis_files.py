@@ -26,10 +26,11 @@ def write_cog(
     # Overviews pick cells: a mean would blur limits and invent numbers of radars.
     options = {"compress": "deflate", "level": 1, "resampling": "nearest", "num_threads": "all_cpus"}
     # The overviews' draft would otherwise be packed and unpacked again.
-    settings = rasterio.Env(COG_TMP_COMPRESSION="NONE", GDAL_CACHEMAX=40 * 2**20)
+    settings = rasterio.Env(COG_TMP_COMPRESSION="NONE", GDAL_CACHEMAX=40 * 2**20, GDAL_MEM_ENABLE_OPEN="YES")
+    cells = np.ascontiguousarray(bands, np.float32)
     with settings, tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "draft.tif")
-        with rasterio.open(_written_plainly(Path(folder), bands, transform), "r+") as raster:
+        with rasterio.open(_address_of(cells, transform), "r+") as raster:
             raster.crs, raster.nodata, raster.descriptions = wkt, np.nan, tuple(band_names)
             raster.update_tags(**tags, made_by="Standoff")
             try:
@@ -40,22 +41,12 @@ def write_cog(
         shutil.copyfile(draft, path)
 
 
-def _written_plainly(folder: Path, bands: NDArray[Any], transform: Sequence[float]) -> Path:
-    """As bare numbers, with a VRT. A raster in memory would be a second copy of what may be a gigabyte."""
-    count, height, width = bands.shape
-    layers = "".join(
-        f'<VRTRasterBand dataType="Float32" band="{band + 1}" subClass="VRTRawRasterBand">'
-        '<SourceFilename relativeToVRT="1">cells</SourceFilename><ByteOrder>LSB</ByteOrder>'
-        f"<ImageOffset>{4 * band * height * width}</ImageOffset></VRTRasterBand>"
-        for band in range(count)
-    )
-    place = ", ".join(str(float(number)) for number in rasterio.Affine(*transform[:6]).to_gdal())
-    (folder / "cells").write_bytes(np.ascontiguousarray(bands, "<f4").data)
-    (folder / "cells.vrt").write_text(
-        f'<VRTDataset rasterXSize="{width}" rasterYSize="{height}">'
-        f"<GeoTransform>{place}</GeoTransform>{layers}</VRTDataset>"
-    )
-    return folder / "cells.vrt"
+def _address_of(cells: NDArray[np.float32], transform: Sequence[float]) -> str:
+    """GDAL's name for an array where it lies, which must outlive the raster. A copy may be a gigabyte."""
+    count, height, width = cells.shape
+    place = "/".join(str(float(number)) for number in rasterio.Affine(*transform[:6]).to_gdal())
+    shape = f"PIXELS={width},LINES={height},BANDS={count},DATATYPE=Float32"
+    return f"MEM:::DATAPOINTER={cells.ctypes.data:#x},{shape},GEOTRANSFORM={place}"
 
 
 def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping[str, Any]]]) -> None:
