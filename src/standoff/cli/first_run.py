@@ -14,7 +14,7 @@ from typing import Any
 
 import standoff
 
-NOTICE = "Compiling the numerical kernels. This is needed only once, and takes about 20 s."
+NOTICE = "Compiling the numerical kernels. This is needed only once, and takes about half a minute."
 
 
 @contextmanager
@@ -70,7 +70,6 @@ def compile_later_kernels(folder: str) -> None:
         return replace(example, radars=radars, links=(), scope=Scope(checks=checks))
 
     standoff.assess(part("secondary", "secondary_radar"))
-    standoff.map_ceiling(part("primary", "zone"), resolution="1 km")
     render_report(standoff.assess(part("primary", "doppler", "false_plots")))
 
 
