@@ -32,9 +32,10 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
 	touch $@
 
-.venv/dev-installed: .venv/installed
+.venv/dev-installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
-	touch $@
+	touch .venv/installed $@
 
 # Peers have their own environment: one is GPL, and none is a dependency.
 .venv-peers/installed: benchmarks/peers.txt
