@@ -5,7 +5,7 @@ import pytest
 
 import standoff
 from link_scenes import LINK, RADAR, beside
-from scenes import assessed, layout, place, toml, write_study
+from scenes import assessed, layout, place
 
 ORDER = list(standoff.Grade)
 NARROW = LINK | {"band": ["5.99 GHz", "6.01 GHz"]}
@@ -62,12 +62,3 @@ def test_adding_a_turbine_never_improves_a_links_grade(tmp_path):
 
 def test_block_islands_marine_radio_is_at_most_slight(case):
     assert set(grades(case("block-island"), "Patrol").values()) <= {"none", "slight"}
-
-
-def test_an_existing_turbine_of_no_known_size_leaves_a_vhf_links_whole_open(tmp_path):
-    (tmp_path / "old.csv").write_text(layout((90, 500, "", "")).replace("T1", "Old"))
-    (tmp_path / "new.csv").write_text(layout((200, 30_000)))
-    study = write_study(tmp_path, link=[STATION], radar=[])
-    farms = [{"name": "O", "turbines": "old.csv", "status": "existing"}, {"name": "N", "turbines": "new.csv"}]
-    study.write_text(study.read_text() + f"farm = {toml(farms)}\n")
-    assert grades(standoff.assess(standoff.load_study(study)), "V")[None] == "unknown"

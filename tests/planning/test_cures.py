@@ -16,6 +16,7 @@ from standoff.engine.run import run_checks
 from standoff.planning.mitigation import advice as choosing
 from standoff.planning.mitigation.trials import Trials
 from standoff.scene.scene import open_terrain
+from voyages import farm, lane, ship
 
 ORDER = list(Grade)
 CLUSTER = [(358, 9_000), (1, 9_400), (4, 9_000), (2, 11_000), (2, 11_800), (2, 12_600)]
@@ -36,6 +37,14 @@ HOP = {
     "modulation": "64QAM",
     "tx": place(0, 15_000, height="100 m", gain="41 dBi", power="30 dBm"),
     "rx": place(0, 0, height="100 m", gain="41 dBi", noise_figure="4 dB"),
+}
+STATION = {
+    "name": "R",
+    "kind": "vhf",
+    "frequency": "127 MHz",
+    "service": "aeronautical",
+    "tx": place(0, 0, height="20 m", power="44 dBm"),
+    "rx": place(90, 20_000, height="12 m", sensitivity="-107 dBm"),
 }
 WEATHER_FAR = place(100, 25_000, name="W", kind="weather", preset="c-band-weather", height="30 m")
 STUDIES = {
@@ -74,6 +83,11 @@ STUDIES = {
     "crowded": (
         layout(HIDDEN),
         {"link": [HOP], "radar": [WEATHER_FAR | {"frequency": "6.2 GHz", "spurious": "-120 dB"}]},
+    ),
+    "radio": (layout((90, 400), (80, 900), HIDDEN), {"link": [STATION]}),
+    "ship": (
+        farm((0, 0), (350, 0), (0, 40_000), sizes=(140, 120)),
+        {"radar": [ship(name="R", stc_range="0 m")], "route": [lane(500, half_m=3_000)]},
     ),
     "secondary": (
         layout((0, 6_000), HIDDEN),
@@ -161,6 +175,8 @@ def cure_of(assessment, kind):
         ("crowded", "channel"),
         ("secondary", "stc"),
         ("secondary", "remove"),
+        ("radio", "remove"),
+        ("ship", "remove"),
     ],
 )
 def test_pasted_keys_give_exactly_what_was_promised(advised, study, kind):

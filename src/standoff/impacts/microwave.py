@@ -6,6 +6,7 @@ from standoff.checks.microwave.directions import minutes
 from standoff.impacts.found import Found, first_doubt, most
 from standoff.impacts.grader import Grader, doubt_of_proposal
 from standoff.impacts.grading import Harm, Measure
+from standoff.impacts.neighbours import doubt_by_path
 from standoff.model.findings import CONCERN, CONFLICT, VERDICTS, Finding, Verdict
 from standoff.model.link import Link
 from standoff.model.words import height
@@ -116,10 +117,13 @@ def of_proposal(found: Found, link: Link, each: Harm) -> Harm:
     lost_db = max(lost_db, worst_db)
     shows = np.array([each.shows[is_proposed].any()])
     by_pulses = found.shows("link_radar_scatter")[is_proposed].any() and _rests_on_assumed_emissions(found)
+    measures = [_intrusion(deepest_m), *_measures(found, lost_db, added)]
+    adds = any(one.gravity.any() for one in measures)
+    beside = doubt_by_path(found.scene, found.each("aside_m", "link_clearance")) if adds else ""
     return Harm(
-        [_intrusion(deepest_m), *_measures(found, lost_db, added)],
+        measures,
         shows,
-        doubt_of_proposal(found, each),
+        doubt_of_proposal(found, each, beside),
         may_be_less=np.array([_SCATTERED_PULSES if by_pulses else ""], object),
     )
 

@@ -6,9 +6,11 @@ from standoff.checks.secondary.secondary_radar import SECONDARY_RADAR
 from standoff.impacts.found import Found, most
 from standoff.impacts.grader import Grader, doubt_of_proposal
 from standoff.impacts.grading import Harm, Measure
+from standoff.impacts.neighbours import doubt_in_line
 from standoff.model.radars.radar import Radar
 from standoff.model.words import area, distance
 from standoff.physics.arrays import Real
+from standoff.physics.secondary.replies import LEAST_PART
 from standoff.scene.scene import Scene
 
 _FINDINGS = SECONDARY_RADAR.finding_names
@@ -61,12 +63,14 @@ def of_proposal(found: Found, radar: Radar, each: Harm) -> Harm:
     )
     route_m = most(routes, "missed_or_false_m", less="existing_missed_or_false_m")
     joint_deg = np.nanmax(found.each("joint_bearing_error_deg", *_FINDINGS)[proposed], initial=own_deg)
+    least_deg = np.sqrt(LEAST_PART) * found.scene.limit("ssr_bearing")
+    adds = each.shows | (each.measures[1].figure > least_deg)
     return Harm(
         _measures(found.scene, max(route_m, own_m), float(joint_deg), own_km2),
         shows=np.array(
             [each.shows[proposed].any() or most(routes, "affected_m", less="existing_affected_m") > 0]
         ),
-        doubt=doubt_of_proposal(found, each),
+        doubt=doubt_of_proposal(found, each, doubt_in_line(found.scene, radar, adds)),
     )
 
 

@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from standoff.checks.weather.blockage import TRIFLE
 from standoff.checks.weather.levels import levels_of
 from standoff.checks.weather.phrases import false_rain
 from standoff.impacts.found import Found, any_concern, most
 from standoff.impacts.grader import Grader, doubt_of_proposal
 from standoff.impacts.grading import Harm, Measure, in_doubt
+from standoff.impacts.neighbours import doubt_in_line
 from standoff.model.findings import CONFLICT
 from standoff.model.radars.radar import Radar
 from standoff.model.words import area, counted, percentage
-from standoff.physics.arrays import Real
+from standoff.physics.arrays import Floats, Real
 from standoff.physics.weather.reflectivity import rain_mm_h
 from standoff.scene.reflectivity import is_filter_assumed
 from standoff.scene.scene import Scene, lacking
@@ -29,16 +31,30 @@ def _reflectivity(scene: Scene, typical: Real, cautious: Real, unfiltered: Real)
     )
 
 
-def _blockage(scene: Scene, fraction: Real) -> Measure:
+def _blockage(scene: Scene, fraction: Real, with_others: str = "") -> Measure:
     limit = scene.limit("blockage") / 100
     return Measure(
         "blockage_fraction",
         fraction,
         limit / 2,
         float(np.nextafter(limit, 1)),
-        lambda blocked: f"blocks {percentage(blocked, 1)} of the beam",
+        lambda blocked: f"blocks {percentage(blocked, 1)} of the beam{with_others}",
         least_told=limit / 10,
     )
+
+
+def _joint_blockage(found: Found, own: Floats) -> Measure:
+    """A limit is on all that stands in a beam. But a trifling part does not answer for the existing turbines'."""
+    is_existing, joint = (
+        found.scene.turbines.is_existing,
+        found.each("turbine_blockage_fraction", "beam_blockage"),
+    )
+    proposed_sum = own[~is_existing].sum()
+    if own[is_existing].any():
+        joint = np.where(own > TRIFLE, joint, np.minimum(joint, proposed_sum))
+    worst = np.nanmax(joint[~is_existing & (own > 0)], initial=0)
+    is_shared = own[is_existing].any() and worst > proposed_sum
+    return _blockage(found.scene, worst, " with the existing turbines" if is_shared else "")
 
 
 def _rests_on(radar: Radar) -> str:
@@ -100,20 +116,16 @@ def of_proposal(found: Found, radar: Radar, each: Harm) -> Harm:
         1,
         lambda farms: f"breaks France's criteria with {counted(int(farms), 'farm')}",
     )
-    blocked = np.where(
-        found.each("own_blockage_fraction", "beam_blockage") > 0,
-        found.each("turbine_blockage_fraction", "beam_blockage"),
-        0,
-    )
+    own = np.nan_to_num(found.each("own_blockage_fraction", "beam_blockage"))
     return Harm(
         [
             spoilt_area,
             _reflectivity(scene, *levels_dbz),
-            _blockage(scene, np.nanmax(blocked[proposed], initial=0)),
+            _joint_blockage(found, own),
             broken,
         ],
         shows=np.array([each.shows[proposed].any() or any_concern(spoilt)]),
-        doubt=doubt_of_proposal(found, each),
+        doubt=doubt_of_proposal(found, each, doubt_in_line(scene, radar, own > TRIFLE)),
         values={"false_rain_mm_h": rain_mm_h(levels_dbz[0]), "tilts_spoilt": most(spoilt, "tilts_spoilt")},
         rests_on=_rests_on(radar),
     )

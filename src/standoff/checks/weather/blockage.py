@@ -14,7 +14,7 @@ from standoff.terrain.geodesy import within_bearing, wrap_deg
 
 _PANORAMA_STEP_DEG = 0.25
 # A turbine that blocks less of the beam than this is not blamed for what its neighbours block.
-_TRIFLE = 0.002
+TRIFLE = 0.002
 # Where the beam is pointed beside each turbine, in beamwidths: the worst may lie between two.
 _ASIDE = (-0.3, -0.15, 0.15, 0.3)
 
@@ -70,7 +70,7 @@ class Blockage:
     @property
     def blamed(self) -> Floats:
         """The worst joint share in which each turbine has more than a trifling part."""
-        return np.asarray(np.where(self.own > _TRIFLE, self.joint, 0).max(axis=0))
+        return np.asarray(np.where(self.own > TRIFLE, self.joint, 0).max(axis=0))
 
     def panorama(self) -> Panorama:
         """Out to the farthest turbine."""

@@ -29,7 +29,7 @@ TOWER_BEAMS, CLEAR_NU = 2.0, 4.0
 _S_INTERROGATION_US, _S_REPLY_US = MODES["S"].garble_us[-1][1], MODES["S"].reply_us
 _AC_FROM_US, _AC_TO_US, _AC_REPLY_US = *MODES["AC"].suppression_us[0], MODES["AC"].reply_us
 # A turbine has no part in an effect if it gives under this share of the power that the effect needs.
-_LEAST_PART = 0.01
+LEAST_PART = 0.01
 # The field that is left right behind a tower, where the far-field formula fails.
 _DEEPEST_SHADOW = 0.1
 
@@ -222,7 +222,7 @@ def scan(
         if is_in_beam and delay_us < _S_REPLY_US:
             error_rad2 += _squared_error(math.sqrt(min(echo / direct, 1.0)), turn, beams)
         ratio = max(radar.interrogation_ratio, radar.s_ratio, radar.ac_ratio)
-        if 2 * echo * ratio * (1.0 if is_in_beam else max(radar.sidelobe, 1e-3)) < _LEAST_PART * direct:
+        if 2 * echo * ratio * (1.0 if is_in_beam else max(radar.sidelobe, 1e-3)) < LEAST_PART * direct:
             continue
         if not parts & GARBLE:
             echoes[:] = 0.0
@@ -264,6 +264,6 @@ def scan(
         effects |= causes & (AC_INTERROGATION | AC_REPLY | SHADOW)
     error_rad2 = error_rad2 if before > 0 else 0.0
     effects |= BEARING if error_rad2 > radar.bearing_rad**2 else 0
-    parts |= BEARING if error_rad2 > _LEAST_PART * radar.bearing_rad**2 else 0
+    parts |= BEARING if error_rad2 > LEAST_PART * radar.bearing_rad**2 else 0
     effects |= FALSE_TARGET if false_reports > 0 else 0
     return Scan(effects, parts | effects, before, after_s, after_ac, false_reports, math.sqrt(error_rad2))
