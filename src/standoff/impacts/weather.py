@@ -52,7 +52,7 @@ def _joint_blockage(found: Found, own: Floats) -> Measure:
     proposed_sum = own[~is_existing].sum()
     if own[is_existing].any():
         joint = np.where(own > TRIFLE, joint, np.minimum(joint, proposed_sum))
-    worst = np.nanmax(joint[~is_existing & (own > 0)], initial=0)
+    worst = float(np.nanmax(joint[~is_existing & (own > 0)], initial=0))
     is_shared = own[is_existing].any() and worst > proposed_sum
     return _blockage(found.scene, worst, " with the existing turbines" if is_shared else "")
 

@@ -139,7 +139,7 @@ class BlockCache:
         middle = centre + (offsets.min() + offsets.max()) / 2
         apart = np.abs(((west + east) / 2 - middle + 180) % 360 - 180)
         beside = apart <= (east - west) * 0.52 + np.ptp(offsets) / 2 + 0.1
-        return level[beside]
+        return np.asarray(level[beside])
 
     def extent(self, index: int) -> list[float]:
         """The columns and rows that a raster answers for.

@@ -20,7 +20,7 @@ def _flat(*values: Real) -> tuple[tuple[int, ...], list[Floats]]:
     pyproj takes an array of one element for a scalar, which NumPy deprecates.
     """
     shape = np.broadcast(*values).shape
-    flat = [np.zeros(math.prod(shape) + 2) for _ in values]
+    flat: list[Floats] = [np.zeros(math.prod(shape) + 2) for _ in values]
     for row, value in zip(flat, values, strict=True):
         row[:-2].reshape(shape)[...] = value
     return shape, flat

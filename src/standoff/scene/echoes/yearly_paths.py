@@ -84,7 +84,7 @@ class YearlyPaths:
         loss_db -= below_db
         loss_db *= rung - below
         loss_db += below_db
-        return np.moveaxis(loss_db, 0, -2)
+        return np.asarray(np.moveaxis(loss_db, 0, -2))
 
     def slope(self, height_agl_m: Floats) -> Floats:
         """At which the ray leaves the radar, in the same order. What is hidden is lit over the crest."""
