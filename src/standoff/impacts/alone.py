@@ -63,7 +63,9 @@ def own_harm(scene: Scene, victim: Radar | Link, grade: int = SLIGHT) -> Harm:
     if why := grader.out_of_scope(scene.study):
         return in_doubt(len(scene.turbines), why)
     checks = [name for name in grader.needs if name not in _OF_THE_WHOLE]
-    return grader.of_turbines(_found(scene, victim, checks, grade), victim)
+    each = grader.of_turbines(_found(scene, victim, checks, grade), victim)
+    scene.drop_shared()
+    return each
 
 
 def harms(scene: Scene, victim: Radar | Link, grade: int = SLIGHT) -> tuple[Harm, Harm]:
@@ -76,7 +78,9 @@ def harms(scene: Scene, victim: Radar | Link, grade: int = SLIGHT) -> tuple[Harm
         checks.append(FRENCH_CRITERIA.name)
     found = _found(scene, victim, checks, grade)
     each = grader.of_turbines(found, victim)
-    return each, grader.of_proposal(found, victim, each)
+    whole = grader.of_proposal(found, victim, each)
+    scene.drop_shared()
+    return each, whole
 
 
 def proposal_grade(each: Harm, whole: Harm, is_existing: Bools) -> int:

@@ -111,11 +111,12 @@ class Scene:
         other.each_alone, other.seeks_remedies = self.each_alone, self.seeks_remedies
         return other
 
-    def lease(self) -> object:
-        """When the last holder drops this, the shared results go.
+    def drop_shared(self) -> None:
+        """They refer to the scene and it to them, so their arrays would wait for a search for cycles."""
+        self._shared.clear()
 
-        They refer to the scene and it to them, so their arrays would wait for Python's rare search for cycles.
-        """
+    def lease(self) -> object:
+        """When the last holder drops this, the shared results are dropped."""
         if (lease := self._lease()) is None:
             lease = _Lease()
             self._lease = weakref.ref(lease)

@@ -92,6 +92,7 @@ def evaluate(
     candidate = _with_links(candidate, scene)
     whole.assumptions |= scene.assumptions
     whole.warnings |= scene.warnings
+    scene.drop_shared()
     return candidate
 
 
