@@ -9,10 +9,10 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import cached_property
 from multiprocessing.connection import Connection
 
 import standoff
+from standoff.caching import cached_property
 from standoff.engine.run import Progress
 from standoff.model.advice import Advice
 from standoff.model.assessment import Assessment

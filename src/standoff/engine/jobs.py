@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.checks.catalogue import CHECKS
 from standoff.checks.check import SHIP, Check
 from standoff.checks.vhf.criteria import REACH_M as VHF_REACH_M

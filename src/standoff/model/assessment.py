@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.advice import Advice, Cure
 from standoff.model.findings import (
     FINDING_KEYS,

@@ -4,13 +4,14 @@ import weakref
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from standoff.caching import cached_property
 from standoff.errors import InputError
 from standoff.model.findings import CLEAR, UNKNOWN, Assumption, FindingTable
 from standoff.model.limits import Limits

@@ -1,10 +1,10 @@
 """The effects of the turbines at each station of a ship's lane."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.checks.ship import effects
 from standoff.checks.ship.effects import BEHIND_M, BESIDE_M, BOAT, EFFECTS, GHOST, MULTIPLE, SIDELOBE
 from standoff.checks.ship.open_water import Case, OpenWater, View

@@ -5,11 +5,11 @@ every station reads from that. Land is added as a further loss.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.radars.radar import Radar
 from standoff.model.study import TerrainSettings
 from standoff.physics.arrays import Bools, Floats, Ints, Real

@@ -1,11 +1,11 @@
 """Which ghosts a ship's radar shows: the ghost model and its screen, for turbines as the ship sees them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.checks.ship.open_water import Case, OpenWater, View
 from standoff.physics.arrays import Bools, Floats, Ints, Real
 from standoff.physics.decibels import from_db

@@ -4,10 +4,10 @@ import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from standoff.caching import cached_property
 from standoff.errors import InputError
 from standoff.formats.decoding.file_view import FileView, seen_through
 from standoff.formats.editing.study_text import with_value

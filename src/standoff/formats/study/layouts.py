@@ -4,10 +4,10 @@ import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from standoff.caching import cached_property
 from standoff.errors import InputError
 from standoff.formats.study.input_files import local_path
 from standoff.formats.study.turbine_table import (

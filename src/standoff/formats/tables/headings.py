@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
+from standoff.caching import cached_property
 from standoff.errors import InputError, did_you_mean
 from standoff.formats.tables.heading_units import MAX_HEADING_LETTERS, Datum, split_datum, split_unit
 from standoff.model.quantities.units import Dimension

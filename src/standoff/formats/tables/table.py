@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pyproj
 
+from standoff.caching import cached_property
 from standoff.errors import InputError, did_you_mean
 from standoff.formats.tables import numbers
 from standoff.formats.tables.described_columns import with_described_columns

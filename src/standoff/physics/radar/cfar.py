@@ -5,10 +5,10 @@ reference cells. Holds for white Gaussian noise, and for a target whose echo is 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.physics.arrays import Floats, Real
 from standoff.physics.bisection import bisect_ahead
 

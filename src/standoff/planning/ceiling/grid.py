@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import shapely
 from affine import Affine
 from shapely.affinity import translate
 
+from standoff.caching import cached_property
 from standoff.physics.arrays import Bools, Floats, Real
 from standoff.terrain.files.raster import projection_of
 from standoff.terrain.geodesy import range_and_bearing, reproject, wrap_deg

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.impacts import MODERATE, SLIGHT, ImpactTable
 from standoff.model.link import Link
 from standoff.model.radars.radar import Radar

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.checks.catalogue import CHECKS
 from standoff.checks.radar.ghost import GHOST, ghost_measures
 from standoff.checks.radar.shadow import SHADOW

@@ -1,10 +1,10 @@
 """Which ghosts a radar shows, after its processing."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Floats, Ints
 from standoff.physics.decibels import from_db, to_db

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from standoff.caching import cached_property
 from standoff.model.layers import Grid
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.turbines import Turbines
 from standoff.model.words import distance
 from standoff.physics.arrays import Bools, Floats, Ints

@@ -1,11 +1,12 @@
 """How much of one radar's emission reaches a microwave link's receiver, directly and by way of the turbines."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from standoff.caching import cached_property
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats
 from standoff.scene.beams import Beam

@@ -1,11 +1,11 @@
 """Each direction of a microwave link: its ends, antennas and path, and the signal that arrives."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.link import RECEIVING_KEYS, SENDING_KEYS, Link, LinkEnd
 from standoff.physics.arrays import Floats, Real
 from standoff.physics.constants import LIGHT_SPEED_M_S

@@ -1,9 +1,8 @@
 """Where on its route a ship's radar puts most into a link's receiver."""
 
-from functools import cached_property
-
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.radars.radar import Radar
 from standoff.physics.decibels import to_db
 from standoff.scene.microwave.coupling import Arrival, Coupling

@@ -1,11 +1,11 @@
 """What a hop has in hand against fading, what it must deliver, and the limits that follow from both."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.link import Link
 from standoff.physics.arrays import Floats, Real
 from standoff.physics.decibels import from_db, to_db

@@ -1,11 +1,12 @@
 """The turbines' echoes behind a radar's filters, and what they cost a target near them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints, Real
 from standoff.physics.radar.cfar import Detector

@@ -1,10 +1,10 @@
 """A search radar with its turbines, ready to be asked about any target."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.radars.radar import Radar
 from standoff.model.words import listed
 from standoff.physics.arrays import Bools, Floats, Real

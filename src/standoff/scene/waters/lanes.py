@@ -1,10 +1,10 @@
 """The lane along which a ship carries a radar, and the stations on it at which that radar is tried."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.link import Route
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Bools, Floats, Ints

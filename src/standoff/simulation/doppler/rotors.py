@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.model.radars.radar import Radar
 from standoff.physics.arrays import Complexes, Floats
 from standoff.physics.blade_echo.scatterers import Blade, faceted_blade, point_blade

@@ -7,7 +7,7 @@ past the last post, are a rim that carries the surface to the file's edge and ac
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
+from standoff.caching import cached_property
 from standoff.errors import InputError
 from standoff.physics.arrays import Floats, Real
 from standoff.physics.constants import FOOT_M, US_SURVEY_FOOT_M
