@@ -28,6 +28,7 @@ class Verdict(StrEnum):
 # Columns hold a verdict as its place in this order, so the worst of several is their maximum.
 VERDICTS = tuple(Verdict)
 CLEAR, UNKNOWN, CONCERN, CONFLICT = range(4)
+_VERDICT_WORDS = np.array([verdict.value for verdict in VERDICTS], object)
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,7 @@ def finding_columns(table: FindingTable, names: Sequence[str]) -> list[list[Valu
         [table.victim] * len(table),
         table.source.tolist(),
     ]
-    columns += [[VERDICTS[code].value for code in table.verdict.tolist()], table.reason.tolist()]
+    columns += [_VERDICT_WORDS[table.verdict].tolist(), table.reason.tolist()]
     return columns + [
         plain_values(table.values[name]) if name in table.values else [None] * len(table) for name in names
     ]
@@ -172,9 +173,12 @@ def plain_values(column: NDArray[Any]) -> list[Value]:
         for i in np.flatnonzero((decimals < 0) | (decimals > 22)).tolist():
             cells[i] = float(f"{numbers[i]:.9g}")
         return cells
+    cells = column.tolist()
+    if not any(issubclass(kind, float) for kind in set(map(type, cells))):
+        return cells
     return [
         (float(f"{value:.9g}") if math.isfinite(value) else None) if isinstance(value, float) else value
-        for value in column.tolist()
+        for value in cells
     ]
 
 

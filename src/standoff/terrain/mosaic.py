@@ -10,6 +10,7 @@ from typing import Self
 
 import numpy as np
 
+from standoff.caching import cached_property
 from standoff.errors import InputError
 from standoff.physics.arrays import Bools, Floats, Ints, Real
 from standoff.physics.threads import in_threads
@@ -145,7 +146,7 @@ class Terrain:
             )
         return covered
 
-    @property
+    @cached_property
     def typical_accuracy_m(self) -> float:
         """The usual height error of elevation models as coarse as the coarsest raster."""
         cell_m = max((raster.cell_m for raster in self.rasters), default=0.0)

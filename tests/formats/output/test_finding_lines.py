@@ -34,9 +34,10 @@ def table(seed, count):
 
 
 @pytest.mark.parametrize("count", [0, 1, 60])
-def test_lines_of_json_are_what_json_writes(count):
+def test_lines_of_json_read_as_what_json_writes(count):
     findings = table(count, count)
-    assert list(json_lines(findings)) == [json.dumps(vars(one)) for one in findings]
+    written_again = [json.dumps(json.loads(line)) for line in json_lines(findings)]
+    assert written_again == [json.dumps(vars(one)) for one in findings]
 
 
 @pytest.mark.parametrize("count", [0, 1, 60])

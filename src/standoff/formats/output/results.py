@@ -5,9 +5,9 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TextIO
 
 import numpy as np
 
@@ -34,6 +34,7 @@ from standoff.model.study import InputFile, Study
 
 RESULTS_FORMAT = 1
 _ROWS_PER_GROUP = 50_000
+_LINES_AT_ONCE = 200
 
 
 @dataclass(frozen=True)
@@ -100,10 +101,16 @@ def write_json(assessment: Assessment, path: Path) -> None:
         lines["findings"] = chain.from_iterable(map(json_lines, assessment.tables))
         for name, rows in lines.items():
             file.write(f',\n "{name}": [')
-            for index, row in enumerate(rows):
-                file.write(f"{',' if index else ''}\n  {row}")
+            _write_items(file, iter(rows))
             file.write("\n ]")
         file.write("\n}\n")
+
+
+def _write_items(file: TextIO, lines: Iterator[str]) -> None:
+    before = "\n  "
+    while some := list(islice(lines, _LINES_AT_ONCE)):
+        file.write(before + ",\n  ".join(some))
+        before = ",\n  "
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
