@@ -88,7 +88,12 @@ def trace_horizons(
     )
     ground, curvature = _ground(terrain), curvature_per_m(k_factor)
     slope, rise = np.empty((leg_count, count), np.float32), np.zeros((leg_count, count), np.uint32)
-    rises, rise_count = [np.full((1, step_count), _NO_HORIZON, np.float32)], 1
+    # Room for a rise on every leg. Most is never touched, and so takes no memory.
+    rises, rise_count = (
+        np.empty((1 + rise[int(max(near_m / leg_m - 1, 0)) :].size, step_count), np.float32),
+        1,
+    )
+    rises[0] = _NO_HORIZON
     for leg in range(leg_count):
         slope[leg], front.rose[:] = front.slope, False
         legs = _legs(knots, leg, leg_m)
@@ -108,9 +113,9 @@ def trace_horizons(
         if (leg + 1) * leg_m >= near_m:
             risen = np.flatnonzero(front.rose)
             rise[leg, risen] = rise_count + np.arange(len(risen))
-            rises.append(front.steps[risen])
+            front.steps.take(risen, axis=0, out=rises[rise_count : rise_count + len(risen)], mode="clip")
             rise_count += len(risen)
-    return Horizons(slope, rise, np.concatenate(rises), front.gap_m, leg_m)
+    return Horizons(slope, rise, rises[:rise_count], front.gap_m, leg_m)
 
 
 def _ground(terrain: Terrain) -> _Ground:

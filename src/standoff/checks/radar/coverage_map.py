@@ -48,7 +48,7 @@ class CoverageMap:
 
     def area_m2(self, chosen: Bools) -> Floats:
         """By height."""
-        return np.asarray(chosen @ self.cells.area_m2)
+        return np.asarray((chosen * self.cells.area_m2).sum(axis=-1))
 
     def cells_of(self, chosen: Bools) -> Cells:
         """Those that are chosen at any height."""

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from standoff.caching import cached_property
 from standoff.model.radars.radar import Radar
@@ -27,7 +26,7 @@ from standoff.scene.microwave.turbine_paths import DishView
 _STEP_DEG = 0.05
 POINTINGS_DEG = np.arange(7_200) * _STEP_DEG
 # Turbines are gathered by bearing, and the beam is tried on the strongest of those groups.
-_GROUP_DEG, _MOST_AIMED, _MOST_SWEPT = 0.2, 32, 128
+_GROUP_DEG, _MOST_AIMED = 0.2, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,14 +97,12 @@ class Arrival:
         """By level, at even steps of one turn of the antenna."""
         if (key := b"" if turbines is None or turbines.all() else turbines.tobytes()) not in self._swept_mw:
             bearings_deg, levels_mw = self._by_bearing(self.direct.weight, turbines)
-            kept, direct_deg = slice(_MOST_SWEPT + 1), self.sighting.bearing_deg
+            direct_deg = self.sighting.bearing_deg
             aims_deg = direct_deg + POINTINGS_DEG
-            # Groups lie whole steps apart, so the sweep past each is that past the north, shifted.
             past_direct, past_north = emitters.beam_share(self.beam, np.array([direct_deg, 0]), aims_deg)
             swept_mw = np.outer(levels_mw[:, 0], past_direct)
-            shifted = sliding_window_view(np.tile(past_north, 2), len(aims_deg))
-            steps = np.rint(bearings_deg[kept][1:] / _STEP_DEG).astype(int)
-            swept_mw += levels_mw[:, kept][:, 1:] @ shifted[-steps % len(aims_deg)]
+            if len(bearings_deg) > 1:
+                swept_mw += _swept_past_groups_mw(past_north, bearings_deg[1:], levels_mw[:, 1:])
             self._swept_mw[key] = swept_mw * emitters.is_sending(self.radar, aims_deg)
         return self._swept_mw[key]
 
@@ -118,6 +115,14 @@ class Arrival:
             share[(toward_deg - start_deg) % 360 < (end_deg - start_deg) % 360] = 0
         at_edges = emitters.sweep_share(self.beam, self.radar, toward_deg, np.ravel(self.radar.blanked_deg))
         return np.asarray(np.maximum(share, at_edges.max(axis=1)))
+
+
+def _swept_past_groups_mw(past_north: Floats, bearings_deg: Floats, levels_mw: Floats) -> Floats:
+    """Groups lie whole steps apart, so the sweep past each is that past the north, shifted: a convolution."""
+    count = len(past_north)
+    steps = np.rint(bearings_deg / _STEP_DEG).astype(int) % count
+    by_step_mw = np.array([np.bincount(steps, level_mw, count) for level_mw in levels_mw])
+    return np.maximum(np.fft.irfft(np.fft.rfft(by_step_mw) * np.fft.rfft(past_north), count), 0)
 
 
 class Coupling:
