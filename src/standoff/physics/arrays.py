@@ -54,10 +54,30 @@ def vector_kernel(function: _Function) -> _Function:
 
 
 def kernel_part(function: _Function) -> _Function:
-    """For what only kernels call. It is compiled into them, which is quicker, and stays plain Python otherwise."""
-    return cast(_Function, register_jitable(error_model="numpy", fastmath=False)(function))
+    """For what only kernels call. It is compiled into them, which is quicker, and stays plain Python otherwise.
+
+    It borrows its arrays: counting references to them took a third of a ghost search. So it can neither make an
+    array nor return one.
+    """
+    return _part(function, fastmath=False, makes_arrays=False)
 
 
 def vector_part(function: _Function) -> _Function:
     """The same, as a `vector_kernel`."""
-    return cast(_Function, register_jitable(error_model="numpy", fastmath=True)(function))
+    return _part(function, fastmath=True, makes_arrays=False)
+
+
+def allocating_part(function: _Function) -> _Function:
+    """A `kernel_part` that makes arrays."""
+    return _part(function, fastmath=False, makes_arrays=True)
+
+
+def allocating_vector_part(function: _Function) -> _Function:
+    """A `vector_part` that makes arrays."""
+    return _part(function, fastmath=True, makes_arrays=True)
+
+
+def _part(function: _Function, fastmath: bool, makes_arrays: bool) -> _Function:
+    return cast(
+        _Function, register_jitable(error_model="numpy", fastmath=fastmath, _nrt=makes_arrays)(function)
+    )

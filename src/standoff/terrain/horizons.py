@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part
+from standoff.physics.arrays import Bools, Floats, Ints, allocating_part, kernel, kernel_part
 from standoff.physics.earth import curvature_per_m
 from standoff.physics.threads import in_threads
 from standoff.terrain.blocks import PATCH_CELLS
@@ -222,7 +222,7 @@ def _cut(found: Floats, crossings: int, start: float, end: float, piece: Floats)
     return count, spans
 
 
-@kernel_part
+@allocating_part
 def _advance_rays(
     frames: Frames, ground: _Ground, legs: Legs, rays: Ints, eye_m: float, curvature: float, front: _Front
 ) -> None:

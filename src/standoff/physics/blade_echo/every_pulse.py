@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, kernel, vector_part
+from standoff.physics.arrays import Floats, Ints, allocating_vector_part, kernel
 from standoff.physics.blade_echo.fields import sum_facet, sum_point
 from standoff.physics.blade_echo.kinematics import (
     IMAGINARY,
@@ -21,7 +21,7 @@ from standoff.physics.turbine.rotor import BLADES
 _PULSES_PER_TASK = 128
 
 
-@vector_part
+@allocating_vector_part
 def _add_pulses(
     bins: Floats,
     first: int,

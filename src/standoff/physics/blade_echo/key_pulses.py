@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, Ints, kernel, vector_part
+from standoff.physics.arrays import Floats, Ints, allocating_vector_part, kernel, vector_part
 from standoff.physics.blade_echo.fields import rephase, sum_facet
 from standoff.physics.blade_echo.kinematics import (
     BIN,
@@ -76,7 +76,7 @@ def _interpolate(values: Floats, key_values: Floats, weights: Floats, spare: Flo
             values[np.uint32(k * stride + offset)] = spare[k]
 
 
-@vector_part
+@allocating_vector_part
 def _add_pulses_from_keys(
     bins: Floats,
     first: int,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Floats, vector_part
+from standoff.physics.arrays import Floats, allocating_vector_part
 from standoff.physics.blade_echo.kinematics import BIN, SEEN
 from standoff.physics.blade_echo.scatterers import AHEAD, SPAN, UPWIND
 
@@ -31,7 +31,7 @@ class Skyline(NamedTuple):
         return np.asarray(points_m[..., 2] < self.slope[row, column] * depth_m)
 
 
-@vector_part
+@allocating_vector_part
 def mark_visible(state: Floats, count: int, place: Floats, hub_m: Floats, skyline: Skyline) -> None:
     """Whether one scatterer is above the skyline at each pulse."""
     span_m, ahead_m, upwind_m = place[SPAN], place[AHEAD], place[UPWIND]

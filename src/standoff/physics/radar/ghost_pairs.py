@@ -65,6 +65,16 @@ class Groups(NamedTuple):
     least: Floats
 
 
+class _Room(NamedTuple):
+    """What a search writes to: the groups to open and their bounds, and the partners that were strong so far."""
+
+    waiting: Ints
+    bound_mw: Floats
+    tried: Ints
+    tried_mw: Floats
+    paths: Floats
+
+
 def grouped(rows: Floats) -> Groups:
     from scipy.spatial import KDTree
 
@@ -227,27 +237,53 @@ def _mark_strong(
     share: float,
     is_strong: Bools,
 ) -> None:
-    waiting, bound_mw = np.empty(len(groups.start), np.int64), np.empty(len(groups.start))
-    tried, tried_mw, paths = np.empty(len(partners), np.int64), np.empty(len(partners)), np.empty((4, 3))
+    group_count, count = len(groups.start), len(partners)
+    room = _Room(
+        waiting=np.empty(group_count, np.int64),
+        bound_mw=np.empty(group_count),
+        tried=np.empty(count, np.int64),
+        tried_mw=np.empty(count),
+        paths=np.empty((4, 3)),
+    )
     for i in tasks:
-        w, count = own[i], 0
-        waiting[0], bound_mw[0], left = 0, math.inf, 1
-        while left:
-            left -= 1
-            group = waiting[left]
-            if bound_mw[group] < floor_mw[i]:
-                continue
-            if _PARTS_OF_GROUP * group + 1 < len(bound_mw):
-                left = _queue_parts(radar, gain, w, groups, group, bound_mw, waiting, left)
-                continue
-            for place in range(groups.start[group], groups.stop[group]):
-                j = groups.order[place]
-                power_mw = _strongest_mw(radar, gain, w, partners[j], paths)
-                if floor_mw[i] <= power_mw < ceiling_mw[i]:
-                    tried[count], tried_mw[count], count = j, power_mw, count + 1
-                    floor_mw[i] = max(floor_mw[i], share * power_mw)
-        for one in range(count):
-            is_strong[i, tried[one]] = tried_mw[one] >= floor_mw[i]
+        floor_mw[i] = _mark_partners(
+            radar, gain, own[i], partners, groups, floor_mw[i], ceiling_mw[i], share, room, is_strong[i]
+        )
+
+
+@kernel_part
+def _mark_partners(
+    radar: Illumination,
+    gain: MostGain,
+    w: Floats,
+    partners: Floats,
+    groups: Groups,
+    floor_mw: float,
+    ceiling_mw: float,
+    share: float,
+    room: _Room,
+    is_strong: Bools,
+) -> float:
+    """Of one reflector. Gives its raised floor."""
+    (waiting, bound_mw, tried, tried_mw, paths), count = room, 0
+    waiting[0], bound_mw[0], left = 0, math.inf, 1
+    while left:
+        left -= 1
+        group = waiting[left]
+        if bound_mw[group] < floor_mw:
+            continue
+        if _PARTS_OF_GROUP * group + 1 < len(bound_mw):
+            left = _queue_parts(radar, gain, w, groups, group, bound_mw, waiting, left)
+            continue
+        for place in range(groups.start[group], groups.stop[group]):
+            j = groups.order[place]
+            power_mw = _strongest_mw(radar, gain, w, partners[j], paths)
+            if floor_mw <= power_mw < ceiling_mw:
+                tried[count], tried_mw[count], count = j, power_mw, count + 1
+                floor_mw = max(floor_mw, share * power_mw)
+    for one in range(count):
+        is_strong[tried[one]] = tried_mw[one] >= floor_mw
+    return floor_mw
 
 
 @kernel_part

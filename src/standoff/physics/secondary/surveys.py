@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part
+from standoff.physics.arrays import Bools, Floats, Ints, allocating_part, kernel, kernel_part
 from standoff.physics.secondary.replies import (
     AZIMUTH,
     BEARING,
@@ -190,7 +190,7 @@ def together(
     return Scans(effects, figures[0], figures[1], figures[2], figures[3], figures[4]), blame
 
 
-@kernel_part
+@allocating_part
 def _columns_round(turbine: Floats, sky: Sky, floor_m: float, reach_m: float) -> Floats:
     """Columns of air that fill a sphere round the hub: range, azimuth, bottom, top and area.
 
@@ -215,7 +215,7 @@ def _columns_round(turbine: Floats, sky: Sky, floor_m: float, reach_m: float) ->
     return columns
 
 
-@kernel_part
+@allocating_part
 def _columns_behind(radar: Interrogator, turbine: Floats, sky: Sky, floor_m: float, edge_m: float) -> Floats:
     """The same for the wedge behind a tower, from the lower edge of the radar's cover up."""
     strips, length_m = len(_STRIPS) - 1, edge_m - turbine[RANGE]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part
+from standoff.physics.arrays import Bools, Floats, Ints, allocating_part, kernel, kernel_part
 from standoff.physics.threads import in_threads
 from standoff.planning.ceiling.sweep import Viewshed
 
@@ -72,7 +72,7 @@ def apply_zones(
         _zone_row(hidden_m[row], ranges_m[row], ground_m[row], rules, antenna_m, curvature, shown)
 
 
-@kernel_part
+@allocating_part
 def _zone_row(
     hidden_m: Floats,
     limit_m: Floats,

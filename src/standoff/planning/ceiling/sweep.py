@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standoff.physics.arrays import Bools, Floats, Ints, kernel, kernel_part, vector_part
+from standoff.physics.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    allocating_vector_part,
+    kernel,
+    kernel_part,
+    vector_part,
+)
 from standoff.physics.constants import EARTH_RADIUS_M
 from standoff.physics.threads import in_threads
 from standoff.planning.ceiling.grid import RasterGrid
@@ -161,7 +169,7 @@ def _polar(ahead_m: Floats, right_m: Floats, range_m: Floats, turn_rad: Floats) 
         range_m[i], turn_rad[i] = length_m, angle if right_m[i] >= 0 else -angle
 
 
-@vector_part
+@allocating_vector_part
 def _look_up(
     horizons: Horizons,
     first_rad: float,
