@@ -175,7 +175,7 @@ def plain_values(column: NDArray[Any]) -> list[Value]:
         return cells
     cells = column.tolist()
     if not any(issubclass(kind, float) for kind in set(map(type, cells))):
-        return cells
+        return list(cells)
     return [
         (float(f"{value:.9g}") if math.isfinite(value) else None) if isinstance(value, float) else value
         for value in cells
