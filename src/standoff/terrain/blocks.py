@@ -19,6 +19,8 @@ PATCH_CELLS = 16
 _BLOCK_POSTS = BLOCK_CELLS + 1
 # About 64 MB.
 _MOST_SHELVED = 240
+# About 40 MB.
+_MOST_RIMS = 15_000
 # Tiles that abut may miss each other by rounding.
 _EDGE_TOLERANCE_CELLS = 0.01
 
@@ -55,6 +57,8 @@ class BlockCache:
         self.blocks_read = 0
         # The blocks that earlier caches read, with their tops. Caches share it, so it is replaced and never changed.
         self._shelf: Mapping[int, tuple[Floats, Floats]] = {}
+        # Shared too. A block's rim is slower to read than the block, and far smaller.
+        self._rims_m: dict[tuple[int, int, int], Floats] = {}
         self.may_read_files = True
         self._empty()
 
@@ -214,10 +218,20 @@ class BlockCache:
         i, j = np.divmod(np.flatnonzero(on_rim), len(columns))
         if not len(i):
             return
-        lat, lon = raster.position(column[j].astype(float), row[i].astype(float))
-        for other in reversed(self._neighbours(index, lat, lon)):
+        if (theirs_m := self._rims_m.get(key := (index, rows.start, columns.start))) is None:
+            theirs_m = self._of_neighbours_m(index, column[j].astype(float), row[i].astype(float))
+            if len(self._rims_m) < _MOST_RIMS:
+                self._rims_m[key] = theirs_m
+        heights_m[i, j] = np.where(np.isnan(theirs_m), heights_m[i, j], theirs_m)
+
+    def _of_neighbours_m(self, index: int, column: Floats, row: Floats) -> Floats:
+        """At a raster's posts, the height of the first neighbour that has one; otherwise NaN."""
+        lat, lon = self._rasters[index].position(column, row)
+        heights_m = np.full(len(lat), np.nan)
+        for other in self._neighbours(index, lat, lon):
             theirs_m = self._interpolate(other, *other.post_coordinates(lat, lon))
-            heights_m[i, j] = np.where(np.isnan(theirs_m), heights_m[i, j], theirs_m)
+            heights_m = np.where(np.isnan(heights_m), theirs_m, heights_m)
+        return heights_m
 
     def _interpolate(self, raster: Raster, column: Floats, row: Floats) -> Floats:
         """A raster's own bilinear heights, read in small windows; NaN outside it."""
