@@ -1,4 +1,4 @@
-"""A hop of 20 km that runs west to the origin, and what may disturb it."""
+"""A microwave hop of 20 km that runs west to the origin, a VHF station there, and what may disturb them."""
 
 import math
 
@@ -13,6 +13,14 @@ LINK = {
     "modulation": "64QAM",
     "tx": place(90, 20_000, height="100 m", gain="43 dBi", power="30 dBm"),
     "rx": place(0, 0, height="100 m", gain="43 dBi", noise_figure="4 dB"),
+}
+STATION = {
+    "name": "V",
+    "kind": "vhf",
+    "frequency": "127 MHz",
+    "service": "aeronautical",
+    "tx": place(0, 0, height="20 m", power="44 dBm"),
+    "rx": place(90, 20_000, height="12 m", sensitivity="-107 dBm"),
 }
 RADAR = radar(
     kind=None,

@@ -4,19 +4,11 @@ import numpy as np
 import pytest
 
 import standoff
-from link_scenes import LINK, RADAR, beside
-from scenes import assessed, layout, place
+from link_scenes import LINK, RADAR, STATION, beside
+from scenes import assessed, layout
 
 ORDER = list(standoff.Grade)
 NARROW = LINK | {"band": ["5.99 GHz", "6.01 GHz"]}
-STATION = {
-    "name": "V",
-    "kind": "vhf",
-    "frequency": "127 MHz",
-    "service": "aeronautical",
-    "tx": place(0, 0, height="20 m", power="44 dBm"),
-    "rx": place(90, 20_000, height="12 m", sensitivity="-107 dBm"),
-}
 
 
 def grades(result, victim="L"):

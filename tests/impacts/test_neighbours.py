@@ -3,17 +3,9 @@
 import pytest
 
 import standoff
-from link_scenes import LINK, beside
-from scenes import layout, place, radar, toml, write_study
+from link_scenes import LINK, STATION, beside
+from scenes import layout, radar, toml, write_study
 
-STATION = {
-    "name": "V",
-    "kind": "vhf",
-    "frequency": "127 MHz",
-    "service": "aeronautical",
-    "tx": place(0, 0, height="20 m", power="44 dBm"),
-    "rx": place(90, 20_000, height="12 m", sensitivity="-107 dBm"),
-}
 # Only the blockage counts.
 WEATHER = {
     "radar": [radar(kind="weather", preset="c-band-weather", tilts=["0.5 deg"])],

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 import standoff
+from link_scenes import STATION
 from scenes import ORIGIN, layout, place, radar, toml, write_round_origin
 from standoff import Grade
 from standoff.engine.run import run_checks
@@ -37,14 +38,6 @@ HOP = {
     "modulation": "64QAM",
     "tx": place(0, 15_000, height="100 m", gain="41 dBi", power="30 dBm"),
     "rx": place(0, 0, height="100 m", gain="41 dBi", noise_figure="4 dB"),
-}
-STATION = {
-    "name": "R",
-    "kind": "vhf",
-    "frequency": "127 MHz",
-    "service": "aeronautical",
-    "tx": place(0, 0, height="20 m", power="44 dBm"),
-    "rx": place(90, 20_000, height="12 m", sensitivity="-107 dBm"),
 }
 WEATHER_FAR = place(100, 25_000, name="W", kind="weather", preset="c-band-weather", height="30 m")
 STUDIES = {
@@ -84,7 +77,7 @@ STUDIES = {
         layout(HIDDEN),
         {"link": [HOP], "radar": [WEATHER_FAR | {"frequency": "6.2 GHz", "spurious": "-120 dB"}]},
     ),
-    "radio": (layout((90, 400), (80, 900), HIDDEN), {"link": [STATION]}),
+    "radio": (layout((90, 400), (80, 900), HIDDEN), {"link": [STATION | {"name": "R"}]}),
     "ship": (
         farm((0, 0), (350, 0), (0, 40_000), sizes=(140, 120)),
         {"radar": [ship(name="R", stc_range="0 m")], "route": [lane(500, half_m=3_000)]},
