@@ -89,11 +89,9 @@ def trace_horizons(
     ground, curvature = _ground(terrain), curvature_per_m(k_factor)
     slope, rise = np.empty((leg_count, count), np.float32), np.zeros((leg_count, count), np.uint32)
     # Room for a rise on every leg. Most is never touched, and so takes no memory.
-    rises, rise_count = (
-        np.empty((1 + rise[int(max(near_m / leg_m - 1, 0)) :].size, step_count), np.float32),
-        1,
-    )
-    rises[0] = _NO_HORIZON
+    kept_legs = max(leg_count - int(max(near_m / leg_m - 1, 0)), 0)
+    rises = np.empty((1 + kept_legs * count, step_count), np.float32)
+    rises[0], rise_count = _NO_HORIZON, 1
     for leg in range(leg_count):
         slope[leg], front.rose[:] = front.slope, False
         legs = _legs(knots, leg, leg_m)
@@ -113,6 +111,7 @@ def trace_horizons(
         if (leg + 1) * leg_m >= near_m:
             risen = np.flatnonzero(front.rose)
             rise[leg, risen] = rise_count + np.arange(len(risen))
+            # In its default mode, `take` would go by way of a copy.
             front.steps.take(risen, axis=0, out=rises[rise_count : rise_count + len(risen)], mode="clip")
             rise_count += len(risen)
     return Horizons(slope, rise, rises[:rise_count], front.gap_m, leg_m)

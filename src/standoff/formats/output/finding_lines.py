@@ -55,7 +55,7 @@ def csv_lines(table: FindingTable, names: Sequence[str]) -> Iterator[str]:
 def _texts(cells: list[Value], encode: Callable[[Value], str], null: str) -> list[str]:
     kinds = set(map(type, cells))
     if cells and kinds <= {float, int, bool, NoneType}:
-        # Numbers and flags read the same in both formats. Python's own way to write a float is six times slower.
+        # Numbers and flags read the same in both formats. Python's own way to write a float is far slower.
         return to_json(cells)[1:-1].decode().replace("null", null).split(",")
     if kinds <= {str, NoneType}:
         return list(map({cell: encode(cell) for cell in set(cells)}.__getitem__, cells))
